@@ -1,0 +1,28 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+UV := $(shell grep '^uv==' requirements.txt)
+
+.PHONY: setup demo test lint
+
+setup: $(READY)
+
+# uv installs in seconds. It ignores pip's configuration, so pip is the fallback.
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet $(UV)
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -r requirements.txt -e . \
+		|| $(BIN)/pip install --quiet -r requirements.txt -e .
+	touch $@
+
+demo: $(READY)
+	$(BIN)/qeig cost examples/karate.mtx
+	$(BIN)/qeig run examples/karate.mtx --seed 0
+
+test: $(READY)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy src

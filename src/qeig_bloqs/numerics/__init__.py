@@ -1,0 +1,1 @@
+"""Classical mathematics behind the circuits: numpy and sympy, no bloqs."""

@@ -1,0 +1,259 @@
+"""Arithmetic that is written once and runs on numbers and on sympy symbols alike.
+
+Rounding, comparison and numerical searches become sympy functions that stay folded until every
+argument is a number, and then run the same Python code as the concrete path. Sympy's own `Max`
+and `ceiling` try to prove inequalities on construction, which takes minutes on a whole plan.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeAlias
+
+import sympy
+
+#: A Python integer or a sympy expression. Sympy has no type information, hence `Any`.
+Int: TypeAlias = Any
+#: A Python float or a sympy expression.
+Real: TypeAlias = Any
+
+#: Relative float noise that rounding up ignores, so that 0.3 / 0.1 and 3 round alike.
+_FLOAT_NOISE = 4e-15
+
+
+def is_symbolic(*values: Any) -> bool:
+    """Whether any value is a sympy expression that is not a plain number."""
+    return any(isinstance(value, sympy.Basic) and not value.is_number for value in values)
+
+
+def to_python(value: Any) -> Any:
+    """A sympy number as an `int` or `float`; anything else unchanged."""
+    if isinstance(value, sympy.Basic) and value.is_number:
+        return int(value) if value.is_Integer else float(value)
+    return value
+
+
+class Folded(sympy.Function):
+    """A Python function of numbers, held unevaluated while an argument is symbolic."""
+
+    _imp_: Callable[..., Any]  # The name under which `sympy.lambdify` looks for the code.
+    latex_form: tuple[str, str] | None = None
+
+    @classmethod
+    def eval(cls, *args: Any) -> Any:
+        if all(arg.is_number for arg in args):
+            return sympy.sympify(cls._imp_(*map(to_python, args)))
+        return None
+
+    @property
+    def is_number(self) -> bool:
+        return False  # With numbers for arguments it would have been evaluated.
+
+    def _eval_evalf(self, prec: int) -> None:
+        return None
+
+    def _eval_is_commutative(self) -> bool:
+        return True
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        name = type(self).__name__.replace("_", r"\_")
+        left, right = self.latex_form or (rf"\operatorname{{{name}}}\left(", r"\right)")
+        text = left + ", ".join(printer._print(arg) for arg in self.args) + right
+        return text if exp is None else f"{{{text}}}^{{{exp}}}"
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return _unpickle, (type(self).__name__, self.args)
+
+
+_FOLDED: dict[str, type[Folded]] = {}
+
+
+def _unpickle(name: str, args: tuple[Any, ...]) -> Any:
+    return _FOLDED[name](*args)
+
+
+def folded(
+    name: str, latex: tuple[str, str] | None = None
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Let a function of numbers take symbols, for which it returns `name(arguments)`."""
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        members = {
+            "_imp_": staticmethod(function),
+            "latex_form": latex,
+            "__doc__": function.__doc__,
+        }
+        _FOLDED[name] = symbolic = type(name, (Folded,), members)
+
+        @functools.wraps(function)
+        def either(*args: Any) -> Any:
+            return symbolic(*args) if is_symbolic(*args) else function(*map(to_python, args))
+
+        return either
+
+    return decorate
+
+
+def _nearest_if_noise(x: float) -> float:
+    nearest = round(x)
+    return nearest if abs(x - nearest) <= _FLOAT_NOISE * abs(x) else x
+
+
+@folded("ceil", (r"\left\lceil ", r"\right\rceil"))
+def ceil(x: Real) -> Int:
+    return x if isinstance(x, int) else math.ceil(_nearest_if_noise(x))
+
+
+@folded("floor", (r"\left\lfloor ", r"\right\rfloor"))
+def floor(x: Real) -> Int:
+    return x if isinstance(x, int) else math.floor(_nearest_if_noise(x))
+
+
+@folded("quotient")
+def quotient(a: Int, b: Int) -> Int:
+    """⌊a / b⌋, exact at any size."""
+    return a // b
+
+
+def ceil_div(a: Int, b: Int) -> Int:
+    """⌈a / b⌉, exact at any size."""
+    return a if b == 1 else quotient(a + b - 1, b)
+
+
+@folded("bits", (r"\left\lceil \log_2 \left(", r"\right) \right\rceil"))
+def ceil_log2(x: Real) -> Int:
+    """⌈log₂ x⌉ and at least 0, exact for integers of any size."""
+    return (max(ceil(x), 1) - 1).bit_length()
+
+
+_largest = folded("max", (r"\max\left(", r"\right)"))(lambda *values: max(values))
+_smallest = folded("min", (r"\min\left(", r"\right)"))(lambda *values: min(values))
+
+
+def _extreme(pick: Callable[..., Any], values: tuple[Any, ...]) -> Any:
+    numbers = [value for value in values if not is_symbolic(value)]
+    kept = list(dict.fromkeys(value for value in values if is_symbolic(value)))
+    kept += [pick(*numbers)] if numbers else []
+    return kept[0] if len(kept) == 1 else pick(*kept)
+
+
+def maximum(*values: Real) -> Real:
+    return _extreme(_largest, values)
+
+
+def minimum(*values: Real) -> Real:
+    return _extreme(_smallest, values)
+
+
+@folded("positive", (r"\left[ ", r" > 0 \right]"))
+def positive(x: Real) -> Int:
+    """1 if x > 0, else 0: the count of a step that only some sizes need."""
+    return int(x > 0)
+
+
+def _elementary(name: str, symbolic_name: str | None = None) -> Callable[[Real], Real]:
+    numeric, symbolic = getattr(math, name), getattr(sympy, symbolic_name or name)
+    return lambda x: symbolic(x) if is_symbolic(x) else numeric(x)
+
+
+sqrt = _elementary("sqrt")
+ln = _elementary("log")
+exp = _elementary("exp")
+sin = _elementary("sin")
+asin = _elementary("asin")
+
+
+@folded("log2", (r"\log_2\left(", r"\right)"))
+def log2(x: Real) -> Real:
+    return math.log2(x)
+
+
+class Total(sympy.Sum):
+    """A finite sum that adds itself up as soon as substitution makes its bounds numbers."""
+
+    def __new__(cls, term: Any, limits: Any) -> Any:
+        index, first, last = map(sympy.sympify, limits)
+        if first.is_Integer and last.is_Integer:
+            terms = (term.xreplace({index: sympy.Integer(i)}) for i in range(first, last + 1))
+            return sympy.Add(*terms)
+        # Sum's constructor only normalises, and walks the whole term to do it.
+        total = sympy.Expr.__new__(cls, term, sympy.Tuple(index, first, last))
+        total.is_commutative = True
+        return total
+
+    def _eval_subs(self, old: Any, new: Any) -> Any:
+        return self if old == self.limits[0][0] else None
+
+    def _eval_is_zero(self) -> None:
+        return None
+
+
+def total(term: Any, index: sympy.Symbol, count: Int) -> Int:
+    """The sum of `term` over index = 0 … count − 1, in closed form where it is a polynomial."""
+    term = sympy.sympify(term)
+    if not term.has(index):
+        return term * count
+    if term.is_polynomial(index):
+        polynomial = sympy.Poly(term, index)
+        n = sympy.Dummy()
+        return sum(
+            coefficient
+            * sympy.factor(sympy.summation(index**power, (index, 0, n - 1))).subs(n, count)
+            for (power,), coefficient in polynomial.terms()
+        )
+    return Total(term, (index, 0, count - 1))
+
+
+class Definitions(dict[sympy.Symbol, Any]):
+    """Named intermediate quantities, each defined by the inputs and by earlier names."""
+
+    def expand(self, expression: Any) -> Any:
+        """The expression in the inputs alone."""
+        return (
+            to_python(expression.xreplace(self._expanded))
+            if is_symbolic(expression)
+            else expression
+        )
+
+    @functools.cached_property
+    def _expanded(self) -> dict[sympy.Symbol, Any]:
+        expanded: dict[sympy.Symbol, Any] = {}
+        for symbol, definition in self.items():
+            expanded[symbol] = definition.xreplace(expanded)
+        return expanded
+
+
+class Name(sympy.Symbol):
+    """The symbol of a named quantity. It never equals a user's symbol of the same spelling."""
+
+
+_DEFINITIONS: ContextVar[Definitions | None] = ContextVar("definitions", default=None)
+
+
+@contextmanager
+def naming() -> Iterator[Definitions]:
+    """Collect what `named` defines inside the block."""
+    definitions = Definitions()
+    token = _DEFINITIONS.set(definitions)
+    try:
+        yield definitions
+    finally:
+        _DEFINITIONS.reset(token)
+
+
+def named(name: str, value: Any) -> Any:
+    """Inside `naming()`, a symbol that stands for a symbolic value; otherwise the value."""
+    definitions = _DEFINITIONS.get()
+    if definitions is None or not is_symbolic(value) or value.is_Symbol:
+        return value
+    if any(isinstance(symbol, sympy.Dummy) for symbol in value.free_symbols):
+        return value  # It depends on a loop index, so it has no meaning outside that loop.
+    symbol, suffix = Name(name, positive=True), 1
+    while definitions.setdefault(symbol, value) != value:
+        suffix += 1
+        symbol = Name(f"{name}_{suffix}", positive=True)
+    return symbol
