@@ -1,0 +1,28 @@
+"""The sizes and ranges that the library accepts."""
+
+from qeig_bloqs.errors import TooLargeError
+
+#: The largest size-only problem is 2^320, so that d³ is still a float.
+MAX_SIZE_BITS = 320
+
+#: The least ε, δ and gap. Products of a few of their reciprocals are still floats.
+MIN_TOLERANCE = 1e-30
+
+#: The largest dimension that is made dense: 1 GB of complex entries.
+MAX_DENSE_DIMENSION = 8192
+
+#: The most rows or columns of a matrix with data. One real vector is then 256 MB.
+MAX_DATA_DIMENSION = 2**25
+
+#: The most stored entries of a matrix with data: 2 GB of real values.
+MAX_DATA_ENTRIES = 2**28
+
+
+def check_data_size(rows: int, columns: int, entries: int) -> None:
+    """Refuse a matrix that is too large to hold, given only its claimed size."""
+    if max(rows, columns) > MAX_DATA_DIMENSION or entries > MAX_DATA_ENTRIES:
+        raise TooLargeError(
+            f"a {rows}×{columns} matrix with {entries} entries is past the limit of "
+            f"{MAX_DATA_DIMENSION} rows and {MAX_DATA_ENTRIES} entries; "
+            "cost it by size, with --d and --gap"
+        )
