@@ -1,5 +1,6 @@
 """A matrix as the user supplied it, with the names of its rows and columns."""
 
+import os
 from typing import Any, TypeAlias
 
 import attrs
@@ -34,3 +35,9 @@ def entries(matrix: Matrix) -> np.ndarray:
 def to_dense(matrix: Matrix) -> np.ndarray:
     """The matrix as an array, without a copy if it is one."""
     return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
+
+
+def show_path(path: str | os.PathLike[str]) -> str:
+    """A path as it fits in a one-line message."""
+    text = os.fspath(path)
+    return text if text and text.isprintable() else repr(text)

@@ -17,6 +17,10 @@ MAX_DATA_DIMENSION = 2**25
 #: The most stored entries of a matrix with data: 2 GB of real values.
 MAX_DATA_ENTRIES = 2**28
 
+#: The largest file, after decompression, and the largest CSV or other text table.
+MAX_FILE_BYTES = 2**32
+MAX_TABLE_BYTES = 2**28
+
 
 def check_data_size(rows: int, columns: int, entries: int) -> None:
     """Refuse a matrix that is too large to hold, given only its claimed size."""

@@ -114,7 +114,9 @@ class Problem:
             )
         stated_gap = 1.0 if gap is None else as_real("gap", gap)
         _check_request(stated_gap, as_real("eps", eps), as_real("delta", delta), q, which)
-        source = as_labelled_matrix(A, edges=edges, covariance=covariance)
+        if edges and covariance:
+            raise InputError("an edge list is not a table of samples; use --edges or --covariance")
+        source = as_labelled_matrix(A, edges=edges, square=which != "singular" and not covariance)
         data = MatrixData.measure(source, q, which, covariance)
         data.spectrum.require_gap(q, data.d)
         stated = {"gap": gap, "sparsity": sparsity, "max_entry": max_entry}

@@ -1,0 +1,125 @@
+"""A file's bytes: opening, decompressing and decoding, in one place for every format."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import stat
+import zlib
+from typing import Any
+
+from qeig_bloqs.errors import InputError, TooLargeError
+from qeig_bloqs.matrices.limits import MAX_FILE_BYTES
+
+_CHUNK = 2**24
+
+_COMPRESSED: dict[tuple[bytes, ...], Any] = {
+    (b"\x1f\x8b",): gzip.open,
+    tuple(b"BZh%d1AY" % level for level in range(1, 10)): bz2.open,
+    (b"\xfd7zXZ\x00",): lzma.open,
+}
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8-sig"),
+)
+
+# What word processors and web pages put in place of a space, a minus sign or nothing.
+_LOOKALIKES = {
+    "\u00a0": " ",
+    "\u202f": " ",
+    "\u2009": " ",
+    "\u2212": "-",
+    "\ufeff": "",
+    "\u200b": "",
+}
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """The file's content, decompressed."""
+    try:
+        status = os.stat(path)
+        if not (stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)):
+            raise InputError("this is a folder or a device; give the path of a matrix file")
+        check_length(status.st_size)
+        with open(path, "rb") as file:
+            content = _read_limited(file)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read it ({reason}); check the path") from error
+    for magic, opener in _COMPRESSED.items():
+        if content.startswith(magic):
+            try:
+                content = _read_limited(opener(io.BytesIO(content)))
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                raise InputError(
+                    "the compressed file is truncated or damaged; fetch or save it again"
+                ) from error
+    if not content or content.isspace():
+        raise InputError("the file is empty; give one that holds a matrix")
+    return content
+
+
+def as_utf8(content: bytes) -> tuple[bytes, tuple[str, ...]]:
+    """Text as UTF-8 with Unix line ends and no mark, and a note if its encoding was a guess."""
+    notes: tuple[str, ...] = ()
+    if not content.isascii() or b"\0" in content:
+        encoding = _declared_encoding(content)
+        try:
+            text = content.decode(encoding or "utf-8")
+        except UnicodeDecodeError:
+            if encoding:
+                raise _not_text() from None
+            text = content.decode("cp1252", errors="replace")
+            notes = ("read the text as Windows-1252; save it as UTF-8 if a label looks wrong",)
+        if "\0" in text:
+            raise _not_text()
+        for lookalike, plain in _LOOKALIKES.items():
+            text = text.replace(lookalike, plain)
+        content = text.encode()
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content.removesuffix(b"\x1a"), notes
+
+
+def _declared_encoding(content: bytes) -> str | None:
+    for marks, encoding in _MARKS:
+        if content.startswith(marks):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero in every other byte of digits and Latin letters.
+    even, odd = content[:2000:2], content[1:2000:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 > odd.count(0):
+        return "utf-16-be"
+    return None
+
+
+def _not_text() -> InputError:
+    return InputError(
+        "the file is damaged, or in a format that is not supported; "
+        "save it as Matrix Market, .npy, .npz, .mat or UTF-8 CSV"
+    )
+
+
+def _read_limited(file: Any) -> bytes:
+    buffer = io.BytesIO()
+    while chunk := file.read(_CHUNK):
+        check_length(buffer.tell() + len(chunk))
+        buffer.write(chunk)
+    return buffer.getvalue()
+
+
+def check_length(length: int) -> None:
+    """Refuse content of more bytes than a file may have."""
+    if length > MAX_FILE_BYTES:
+        raise TooLargeError(
+            f"the content is past the limit of {MAX_FILE_BYTES} bytes; "
+            "cost the matrix by size, with --d and --gap"
+        )
