@@ -13,11 +13,14 @@ from qeig_bloqs.matrices.parameters import brief
 #: In order of preference. A space stands for any run of white space.
 DELIMITERS = ("\t", ";", "|", ",", " ")
 
+#: `#N/A`, `#DIV/0!`, `#NAME?` and the like, which are no comments.
+SPREADSHEET_ERROR = r"#N/A|#[A-Z/0]+[!?]"
+
 _REAL = r"(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eEdD][+-]?\d+)?"
 _NUMBER = re.compile(
     rf"\(? *[+-]?{_REAL}(?:[ij]|(?: *(?:\+-?|-) *{_REAL}[ij]))? *\)?|true|false", re.I | re.ASCII
 )
-_MISSING = re.compile(r"|[+-]?(?:nan|inf|infinity)|n/?a|null|none|\?|-|#[A-Z/0]+[!?]?", re.I)
+_MISSING = re.compile(r"|[+-]?(?:nan|inf|infinity)|n/?a|null|none|\?|-|" + SPREADSHEET_ERROR, re.I)
 _SPACED_COMPLEX = re.compile(rf"(?<=[\d.]) +([+-]) +({_REAL}[ij])\b")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}") for mark in ".,"}
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?', re.I)
@@ -39,11 +42,7 @@ def is_number(cell: str) -> bool:
 
 def is_text(cell: str) -> bool:
     """Whether the cell is a name: neither a number nor a stand-in for a missing one."""
-    if is_number(cell):
-        return False
-    # A hashtag looks like a spreadsheet's error code, apart from its case and its ending.
-    hashtag = cell.startswith("#") and cell != "#N/A" and not cell.endswith(("!", "?"))
-    return hashtag or _MISSING.fullmatch(cell) is None
+    return not is_number(cell) and _MISSING.fullmatch(cell) is None
 
 
 def declared_delimiter(line: str) -> str | None:

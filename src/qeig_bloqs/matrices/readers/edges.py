@@ -5,7 +5,6 @@ import itertools
 import re
 import warnings
 from collections.abc import Iterator
-from typing import Any
 
 import attrs
 import numpy as np
@@ -17,6 +16,7 @@ from qeig_bloqs.matrices.limits import check_data_size
 from qeig_bloqs.matrices.parameters import brief
 from qeig_bloqs.matrices.readers.cells import (
     DELIMITERS,
+    SPREADSHEET_ERROR,
     Row,
     declared_delimiter,
     is_number,
@@ -25,7 +25,7 @@ from qeig_bloqs.matrices.readers.cells import (
     trimmed,
 )
 
-_COMMENT = re.compile(rb"^[ \t]*(?:[#%]|//).*", re.M)
+_COMMENT = re.compile(rb"^[ \t]*(?!%b)(?:[#%%]|//|```).*" % SPREADSHEET_ERROR.encode(), re.M)
 _DIRECTED = re.compile(rb"^[ \t]*[#%][ \t]*(?:directed|asym)\b", re.I | re.M)
 _BIPARTITE = re.compile(rb"^%[ \t]*bip\b", re.M)
 _NETWORKX_DATA = re.compile(rb"\{(?:'weight': ([^,}\n]+))?\}")
@@ -70,11 +70,14 @@ def read_edges(content: bytes, square: bool) -> LabelledMatrix:
             "or omit --edges if the file is a matrix"
         )
 
-    ends, weights = _numeric_edges(content, first.line, delimiter, width) or (None, None)
-    if ends is None:
+    if numeric := _numeric_edges(content, first.line, delimiter, width):
+        ends, weights = numeric
+    else:
         ends, weights, number_notes = _named_edges(content, first.line, delimiter, width)
         notes += number_notes
         _refuse_hashtags(comments, ends)
+        if not notes and not is_number(ends[0, 0]) and set(ends[0]).isdisjoint(ends[1:].flat):
+            notes += (f"read line {first.line} as an edge; start it with # if it is a header",)
     matrix = adjacency(ends, weights, directed=declared and not square)
     if declared and square:
         notes += ("the file says it is directed; --which singular would keep the directions",)
@@ -155,7 +158,7 @@ def _guess_delimiter(lines: list[str]) -> str:
     """The delimiter that splits the most lines like edges."""
 
     def is_edge(cells: list[str]) -> bool:
-        if len(cells) < 2 or (len(cells) > 2 and not is_number(cells[2])):
+        if len(cells) < 2:
             return False
         # `1 2 0,5` and `a b 0,5` have a decimal comma, not a node named `1 2 0`.
         words = cells[0].split()
@@ -188,9 +191,11 @@ def _first_edge(rows: list[Row]) -> tuple[Row, tuple[str, ...]]:
         is_title = len(row.cells) != width and not _reappear(ends, rows)
         if not (numbered and not _reappear(ends, rows) or is_header or is_title):
             return row, notes
-        if len(row.cells) == width and _is_weight(row.cells[0]) + _is_weight(row.cells[1]):
+        if len(row.cells) == width == 3 and any(map(_is_weight, ends)):
             raise InputError(f"line {row.line} has the weight first; put it in the third column")
         notes += (f"skipped line {row.line} as a title or header: {brief(' '.join(row.cells))}",)
+    if all(map(_COLUMN_NAME.fullmatch, rows[-1].cells[:2])):
+        raise InputError("the file has a header but no edges; give one edge per line below it")
     return rows[-1], notes
 
 
@@ -205,7 +210,7 @@ def _reappear(names: list[str], rows: list[Row]) -> bool:
 
 def _numeric_edges(
     content: bytes, first_line: int, delimiter: str, width: int
-) -> tuple[Any, Any] | None:
+) -> tuple[np.ndarray, np.ndarray | None] | None:
     """The ends and weights of a clean list of numbered nodes, which may be very long."""
     if width == 3 and delimiter == ";":
         return None  # A point among semicolons may group thousands.
@@ -239,8 +244,9 @@ def _named_edges(
         if not cells:
             continue
         if len(cells) != width or not all(cells):
+            fault = f"line {first_line} has {width} cells" if all(cells) else "a cell is empty"
             raise InputError(
-                f"line {number} is {brief(line)}, but line {first_line} has {width} cells; "
+                f"line {number} is {brief(line)}, but {fault}; "
                 "give every edge the same cells, or start the line with # if it is a remark"
             )
         ends += [names.setdefault(name, name) for name in cells[:2]]

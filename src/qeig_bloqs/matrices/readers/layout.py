@@ -16,6 +16,7 @@ _INDEX_NAME = re.compile(r"|#|unnamed: 0|index|id|row|no\.?|nr\.?|(?:.*[ _]id)",
 _SUMMARY = re.compile(r"(?:grand )?totals?:?|sum|mean|average", re.I)
 # An amount with a currency, a unit sign or digit groups is a number in disguise, not a label.
 _DISGUISED = re.compile(r"[-+(='$€£¥ ]*\d[\d.,' ]*[)%$€£¥ -]*")
+_YEARS = range(1500, 2500)
 _DATE = re.compile(r"\d\d?\.\d\d?\.\d{2,4}")
 
 
@@ -39,8 +40,10 @@ def find_layout(rows: list[Row], square: bool) -> Layout:
     corner, *top = rows[0].cells
     side = [row.cells[0] for row in rows[1:]]
 
-    if _frames_the_data(corner, top, side):
+    if _frames_the_data(rows, side):
         has_header = has_labels = True
+        if all(map(is_number, top + side)):
+            notes.append(f"read line {rows[0].line} and the first column as labels, not as data")
     else:
         has_header = any(map(is_text, top)) and not any(map(is_number, top))
         if has_header and is_number(corner):
@@ -75,6 +78,11 @@ def _count_from(cells: list[str]) -> int | None:
     return start if all(cell == str(n) for n, cell in enumerate(cells, start)) else None
 
 
+def _is_fractional(cells: list[str]) -> bool:
+    """Whether no cell is written as an integer, which sets the row apart from one of integers."""
+    return not any(cell.lstrip("+-").isdigit() for cell in cells)
+
+
 def _is_label_column(cells: list[str]) -> bool:
     return any(map(is_text, cells)) and not any(
         is_number(cell) or (_DISGUISED.fullmatch(cell) and not _DATE.fullmatch(cell))
@@ -82,12 +90,22 @@ def _is_label_column(cells: list[str]) -> bool:
     )
 
 
-def _frames_the_data(corner: str, top: list[str], side: list[str]) -> bool:
+def _frames_the_data(rows: list[Row], side: list[str]) -> bool:
     """Whether the first row and the first column are both labels, whatever they look like."""
+    corner, *top = rows[0].cells
     if corner and not is_text(corner):
         return False
     if sorted(top) == sorted(side) and len(set(top)) == len(top):
-        return True
+        # A symmetric matrix with a damaged first entry also has the same numbers on both edges.
+        whole = all(cell.isdigit() for cell in top) and not any(map(str.isdigit, corner))
+        if any(map(is_text, top)) or (
+            whole and (_count_from(top) in (0, 1) or _is_fractional(rows[1].cells[1:]))
+        ):
+            return True
+        raise InputError(
+            f"line {rows[0].line} begins with {brief(corner) if corner else 'an empty cell'}; put "
+            "a number there, or if that line and the first column are labels, remove them"
+        )
     if corner:
         return False
     # An empty corner could also be a missing entry, which one of the two edges has to rule out.
@@ -103,15 +121,17 @@ def _is_numeric_header(rows: list[Row], has_labels: bool, square: bool, notes: l
     """Whether a first row of numbers only numbers the columns, as pandas writes by default."""
     cells = rows[0].cells[has_labels:]
     start = _count_from(cells)
-    fractional = all(not cell.lstrip("+-").isdigit() for cell in rows[1].cells[has_labels:])
+    fractional = _is_fractional(rows[1].cells[has_labels:])
     line, shown = rows[0].line, ", ".join(cells[:3]) + ", …" * (len(cells) > 3)
     if square:
         is_header = start is not None and len(rows) == len(cells) + 1
     elif start == 0 and fractional:
         is_header = True
     else:
-        whole = all(cell.isdigit() for cell in cells) and cells == sorted(set(cells), key=int)
-        if len(cells) > 2 and (start == 0 and len(rows) != len(cells) or whole and fractional):
+        whole = all(cell.isdecimal() for cell in cells) and cells == sorted(set(cells), key=float)
+        indices = start == 0 and len(rows) != len(cells)
+        years = start in _YEARS and len(cells) > 1
+        if years or (len(cells) > 2 and (indices or (whole and fractional))):
             raise InputError(
                 f"line {line} ({shown}) could be a header or data; if it is a header, remove it, "
                 f"and if it is data, write its first number as {cells[0]}.0"

@@ -9,6 +9,7 @@ from qeig_bloqs.matrices.limits import MAX_TABLE_BYTES
 from qeig_bloqs.matrices.parameters import brief
 from qeig_bloqs.matrices.readers.cells import (
     DELIMITERS,
+    SPREADSHEET_ERROR,
     Row,
     declared_delimiter,
     is_number,
@@ -19,10 +20,12 @@ from qeig_bloqs.matrices.readers.cells import (
 )
 from qeig_bloqs.matrices.readers.layout import find_layout
 
-_COMMENT = re.compile(r"\s*(?:[#%]|//)")
+_COMMENT = re.compile(r"\s*(?:[#%]|//|```)")
 _TRAILING_COMMENT = re.compile(r"(?<=[\d.)ij]) +[#%] +[^,;\t|]*$")
-# `#tag,1,2` and `#,a,b` are rows of the table.
-_HASH_ROW = re.compile(r"[#%][^\W\d][^\s,;|]*[\s,;|]+[-+.\d][-+.\deE\s,;|]*$|#[,;|]")
+# `#tag,1,2`, `#N/A,1,2` and `#,a,b` are rows of the table.
+_HASH_ROW = re.compile(
+    r"[#%][^\W\d][^\s,;|]*[\s,;|]+[-+.\d][-+.\deE\s,;|]*$|#[,;|]|" + SPREADSHEET_ERROR
+)
 
 _SAMPLE_LINES = 20
 _SAMPLE_CHARACTERS = 2000
@@ -126,7 +129,8 @@ def _is_title(index: int, rows: list[Row], width: int) -> bool:
     if index + 1 == len(rows):
         return False
     cells, below = rows[index].cells, rows[index + 1].cells
-    if len(below) == width and not any(map(is_number, below)) and any(map(is_text, cells)):
+    header_follows = any(map(is_text, below[1:])) and not any(map(is_number, below))
+    if len(below) == width and header_follows and any(map(is_text, cells)):
         return len(cells) != width or not any(map(is_number, cells))
     if len(cells) == width:
         return False
