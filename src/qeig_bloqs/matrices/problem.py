@@ -175,6 +175,11 @@ class Problem:
         return tuple(name for name in self._unstated if getattr(self, name) == values[name])
 
     @property
+    def measured_gap(self) -> float:
+        """The gap that the matrix has, which a stated one may fall short of."""
+        return self._require_data().spectrum.gap_bounds(self.q)[0]
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """One-line remarks on how the input was read and measured."""
         if self._data is None:

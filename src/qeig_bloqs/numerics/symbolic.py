@@ -113,21 +113,35 @@ def floor(x: Real) -> Int:
     return x if isinstance(x, int) else math.floor(_nearest_if_noise(x))
 
 
-@folded("quotient")
-def quotient(a: Int, b: Int) -> Int:
-    """⌊a / b⌋, exact at any size."""
-    return a // b
+@folded("ceil_div")
+def _ceil_div(a: Int, b: Int) -> Int:
+    return -(-a // b)
 
 
 def ceil_div(a: Int, b: Int) -> Int:
     """⌈a / b⌉, exact at any size."""
-    return a if b == 1 else quotient(a + b - 1, b)
+    if b == 1:
+        return a
+    if is_symbolic(a) and a.is_Pow and a.base == 2 and (ratio := sympy.powsimp(a / b)).is_Pow:
+        if ratio.exp.is_nonnegative:
+            return ratio
+    return _ceil_div(a, b)
 
 
 @folded("bits", (r"\left\lceil \log_2 \left(", r"\right) \right\rceil"))
-def ceil_log2(x: Real) -> Int:
-    """⌈log₂ x⌉ and at least 0, exact for integers of any size."""
+def _bits(x: Real) -> Int:
     return (max(ceil(x), 1) - 1).bit_length()
+
+
+def ceil_log2(x: Real) -> Int:
+    """⌈log₂ x⌉ and at least 0, exact for integers of any size. A symbolic 2^n gives n."""
+    if is_symbolic(x) and x.is_Pow and x.base == 2 and _is_whole(x.exp):
+        return x.exp
+    return _bits(x)
+
+
+def _is_whole(x: Any) -> bool:
+    return bool(x.is_integer) or isinstance(x, Name) or type(x).__name__ == "bits"
 
 
 _largest = folded("max", (r"\max\left(", r"\right)"))(lambda *values: max(values))
@@ -147,6 +161,13 @@ def maximum(*values: Real) -> Real:
 
 def minimum(*values: Real) -> Real:
     return _extreme(_smallest, values)
+
+
+def at_least_zero(count: Int) -> Int:
+    """max(count, 0), left plain where count is visibly a sum of sizes."""
+    if is_symbolic(count) and all(c > 0 for c in count.as_coefficients_dict().values()):
+        return count
+    return maximum(count, 0)
 
 
 @folded("positive", (r"\left[ ", r" > 0 \right]"))
@@ -193,19 +214,18 @@ class Total(sympy.Sum):
 
 
 def total(term: Any, index: sympy.Symbol, count: Int) -> Int:
-    """The sum of `term` over index = 0 … count − 1, in closed form where it is a polynomial."""
+    """The sum of `term` over index = 0 … count − 1, in closed form where one is at hand."""
     term = sympy.sympify(term)
     if not term.has(index):
         return term * count
-    if term.is_polynomial(index):
-        polynomial = sympy.Poly(term, index)
-        n = sympy.Dummy()
-        return sum(
-            coefficient
-            * sympy.factor(sympy.summation(index**power, (index, 0, n - 1))).subs(n, count)
-            for (power,), coefficient in polynomial.terms()
-        )
-    return Total(term, (index, 0, count - 1))
+    factor, rest = term.as_independent(index, as_Add=False)
+    if rest == index:
+        return factor * count * (count - 1) / 2
+    if rest == 2**index:
+        return factor * (2**count - 1)
+    if rest.is_Add:
+        return factor * sympy.Add(*(total(part, index, count) for part in rest.args))
+    return factor * Total(rest, (index, 0, count - 1))
 
 
 class Definitions(dict[sympy.Symbol, Any]):

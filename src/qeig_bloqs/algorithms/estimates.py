@@ -1,0 +1,277 @@
+"""The cost of an algorithm on a problem."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from qeig_bloqs.algorithms.gaussian import plan as gaussian
+from qeig_bloqs.algorithms.plan import Plan
+from qeig_bloqs.algorithms.tomography import plan as tomography
+from qeig_bloqs.bloqs.core.data import Data, with_fields
+from qeig_bloqs.bloqs.core.procedure import Procedure, stages
+from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.choices import ENCODINGS, METHODS, SCHEDULES, TASKS, require_choice
+from qeig_bloqs.costs.hardware import DEFAULT_PRESET, Hardware
+from qeig_bloqs.costs.logical import Counts, count, logical_qubits
+from qeig_bloqs.costs.surface_code import PhysicalCost, physical_cost
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.matrices import Problem
+from qeig_bloqs.numerics.fixed_point import EntryFormat
+from qeig_bloqs.numerics.symbolic import Definitions, Int, Real, is_symbolic, naming
+
+_MEMORY_NOTES = {
+    "qram": "Under qram a read of memory is a query and no gates, and the memory's hardware is not counted.",
+    "qrom": "Compiling the matrix into a table reads every entry classically.",
+    "qroam": "Compiling the matrix into a table reads every entry classically.",
+}
+
+#: Under a qubit cap, the lookups' workspace shrinks by this factor until the circuit fits.
+_WORKSPACE_STEP = 0.8
+
+
+def _counted(name: str) -> Any:
+    return functools.cached_property(
+        lambda self: self.definitions.expand(getattr(self.counts, name))
+    )
+
+
+def _plain(value: Any) -> Any:
+    """JSON types, with a symbolic value as its text."""
+    if isinstance(value, dict):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return str(value) if is_symbolic(value) else value
+
+
+@attrs.frozen(slots=False, eq=False, repr=False)
+class Estimate:
+    """What one algorithm costs on one problem. Each count is an integer or a sympy expression.
+
+    Attributes:
+        toffoli: Toffolis, Ands and controlled swaps, over all circuit runs.
+        rotations: single-qubit rotations.
+        t_count: T gates, with 4 per Toffoli and each rotation at its own precision.
+        matrix_queries, vector_queries: reads of A and of a vector's tables, erasing included.
+        circuit_runs: runs of the quantum computer.
+        counts: the same as they come from the call graph. Symbolic ones use named quantities.
+        definitions: those named quantities, in order.
+        threshold: the one that the user supplied, in the user's units.
+    """
+
+    problem: Problem
+    method: str
+    schedule: str
+    memory: str
+    task: str
+    hardware: Hardware
+    threshold: float | None
+    counts: Counts
+    definitions: Definitions
+    _plan: Plan
+
+    toffoli = _counted("toffoli")
+    rotations = _counted("rotations")
+    t_count = _counted("t_count")
+    matrix_queries = _counted("matrix_queries")
+    vector_queries = _counted("vector_queries")
+    circuit_runs = _counted("circuit_runs")
+
+    def _expanded(self, values: dict[str, Any]) -> dict[str, Any]:
+        expand = self.definitions.expand
+        return {
+            k: list(map(expand, v)) if isinstance(v, list) else expand(v) for k, v in values.items()
+        }
+
+    @property
+    def bloq(self) -> Procedure:
+        """The whole algorithm, built from sizes alone."""
+        return self._plan.bloq
+
+    @property
+    def encoding(self) -> str:
+        return self._plan.encoding
+
+    @property
+    def alpha(self) -> Real:
+        return self.definitions.expand(self._plan.alpha)
+
+    @functools.cached_property
+    def logical_qubits(self) -> Int:
+        """The peak, workspace included."""
+        return self.definitions.expand(logical_qubits(self.bloq))
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return self._expanded(self._plan.parameters)
+
+    @property
+    def breakdown(self) -> dict[str, Int]:
+        """Toffolis by subroutine. They add up to `toffoli`."""
+        parts = self._expanded(self.counts.breakdown)
+        return (
+            parts
+            if is_symbolic(*parts.values())
+            else dict(sorted(parts.items(), key=lambda p: -p[1]))
+        )
+
+    @property
+    def error_budget(self) -> dict[str, dict[str, Real]]:
+        """The shares of `eps` and of `delta`."""
+        return {
+            "eps": self._expanded(self._plan.accuracy),
+            "delta": self._expanded(self._plan.failure),
+        }
+
+    @property
+    def failure_probability(self) -> Real:
+        """A bound on the chance of missing ε, faults of the surface code included."""
+        total = sum(self.error_budget["delta"].values())
+        return total if is_symbolic(total) else float(f"{total:.12g}")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of these numbers has to know."""
+        memory = (_MEMORY_NOTES[self.memory],) if self.memory in _MEMORY_NOTES else ()
+        return (*memory, *self._plan.notes)
+
+    def _rounds(self) -> list[tuple[int, int, int, int]]:
+        rounds = [(times, runs, count(shot)) for times, runs, shot in stages(self.bloq)]
+        return [
+            (times, runs, c.toffoli, c.t_gates + c.rotation_t_gates) for times, runs, c in rounds
+        ]
+
+    @functools.cached_property
+    def physical(self) -> PhysicalCost | None:
+        """The surface-code machine, or None for a symbolic estimate."""
+        if is_symbolic(self.counts.t_count, self.problem.delta, logical_qubits(self.bloq)):
+            return None
+        *_, toffoli, t_gates = max(self._rounds(), key=lambda stage: 2 * stage[2] + stage[3])
+        return physical_cost(
+            toffoli=self.toffoli,
+            t_gates=self.counts.t_gates + self.counts.rotation_t_gates,
+            logical_qubits=self.logical_qubits,
+            budget=self._plan.failure["physical"],
+            longest_toffoli=toffoli,
+            longest_t_gates=t_gates,
+            hardware=self.hardware,
+        )
+
+    def seconds_on(self, machines: int) -> float | None:
+        """The run time on several machines that share the independent runs of each round."""
+        return self.physical and self.physical.seconds_on(machines, self._rounds())
+
+    def bloq_with_data(self) -> Procedure:
+        """The whole algorithm holding the problem's matrix, ready for `algorithms.execute`."""
+        bloq = with_fields(self.bloq, matrix=Data.of(self.problem.dense()))
+        if self.threshold is None:
+            return bloq
+        return attrs.evolve(
+            bloq, threshold=tomography.working_threshold(self.problem, self.threshold)
+        )  # type: ignore[call-arg]
+
+    def to_dict(self) -> dict[str, Any]:
+        """One entry of `estimates` in the JSON output."""
+        names = (
+            "method schedule memory task encoding alpha toffoli rotations t_count logical_qubits "
+            "matrix_queries vector_queries circuit_runs failure_probability parameters breakdown "
+            "error_budget notes"
+        )
+        physical = self.physical and self.physical.to_dict()
+        return _plain(
+            {name: getattr(self, name) for name in names.split()} | {"physical": physical}
+        )
+
+    def __repr__(self) -> str:
+        sizes = "symbolic" if self.physical is None else f"toffoli={self.toffoli:.3g}"
+        return f"Estimate({self.method}, {self.schedule}, {self.memory}, {sizes})"
+
+
+def _within_qubits(make: Callable[[Memory], Plan], memory: Memory, limit: int) -> Plan:
+    """The plan with the largest lookup blocks whose circuits fit."""
+    if not hasattr(limit, "__index__") or limit < 1:
+        raise InputError(f"max_qubits is {limit!r}; give a whole number of at least 1")
+    plan, workspace = make(memory), int(limit)
+    if is_symbolic(logical_qubits(plan.bloq)):
+        raise InputError("a symbolic estimate cannot be fitted to max_qubits; leave it out")
+    while (needed := logical_qubits(plan.bloq)) > limit:
+        if workspace == 0 or memory.model in ("qram", "qrom"):
+            raise InputError(
+                f"this needs at least {needed} logical qubits; raise --max-qubits from {limit}"
+            )
+        plan = make(attrs.evolve(memory, workspace=workspace))
+        workspace = min(int(workspace * _WORKSPACE_STEP), workspace - 1)
+    return plan
+
+
+def estimate(
+    problem: Problem,
+    method: str = "tomography",
+    memory: str = "qram",
+    schedule: str = "tuned",
+    *,
+    encoding: str = "auto",
+    task: str = "vectors",
+    threshold: float | None = None,
+    bands: int | None = None,
+    max_qubits: int | None = None,
+    entry_toffolis: Int | None = None,
+    oracle: Any = None,
+    oracle_format: EntryFormat | None = None,
+    hardware: Hardware | str = DEFAULT_PRESET,
+) -> Estimate:
+    """Plan an algorithm and count its call graph.
+
+    Args:
+        method: `gaussian` or `tomography`.
+        memory: `qram`, `qrom`, `qroam` or `computed`.
+        schedule: `tuned`, or `paper` for the paper's own constants.
+        encoding: how `tomography` block-encodes the matrix.
+        task: `vectors`; or `state` or `eigenvalue` for Corollaries 4.12 and 4.9 alone.
+        threshold: a value near the middle of the gap, in the user's units, which saves the
+            search for |λ_q|.
+        bands: the number of bands of the `banded` encoding, if it is not to be optimised.
+        max_qubits: a cap on logical qubits, met by shrinking the blocks of `qroam`.
+        entry_toffolis: under `computed`, the Toffolis of one call of the entry circuit.
+        oracle: under `computed`, that circuit as a bloq, for the matrix at norm 1.
+        oracle_format: what its words mean; by default a sign bit and a binary fraction.
+        hardware: a `Hardware`, or the name of a preset.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError("expected a Problem; for a matrix, use Problem.from_matrix(A)")
+    require_choice("method", method, METHODS)
+    require_choice("schedule", schedule, SCHEDULES)
+    require_choice("encoding", encoding, ENCODINGS)
+    require_choice("task", task, TASKS)
+    if method == "gaussian" and (task != "vectors" or threshold is not None):
+        raise InputError("--task and --threshold belong to --method tomography")
+    if threshold is not None:
+        tomography.working_threshold(problem, threshold)
+    model = Memory(memory, entry_toffolis=entry_toffolis, oracle=oracle)
+    machine = hardware if isinstance(hardware, Hardware) else Hardware.preset(hardware)
+
+    def make(model: Memory) -> Plan:
+        if method == "gaussian":
+            return gaussian.plan(problem, schedule, model, oracle_format)
+        options = {
+            "task": task,
+            "encoding": encoding,
+            "bands": bands,
+            "threshold_given": threshold is not None,
+        }
+        return tomography.plan(problem, schedule, model, oracle_format, **options)  # type: ignore[arg-type]
+
+    with naming() as definitions:
+        plan = make(model) if max_qubits is None else _within_qubits(make, model, max_qubits)
+    counts = count(plan.bloq)
+    return Estimate(
+        problem, method, schedule, memory, task, machine, threshold, counts, definitions, plan
+    )
+
+
+def applicable_methods(problem: Problem) -> tuple[str, ...]:
+    return ("tomography",) if gaussian.obstacle(problem) else METHODS

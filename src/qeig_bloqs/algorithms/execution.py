@@ -1,0 +1,114 @@
+"""Running any procedure on a backend."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from qeig_bloqs.algorithms.gaussian import driver as gaussian
+from qeig_bloqs.algorithms.gaussian.bloq import GaussianPowerMethod, GaussianProduct
+from qeig_bloqs.algorithms.tomography import driver as tomography
+from qeig_bloqs.algorithms.tomography import projectors, states
+from qeig_bloqs.algorithms.tomography.bloq import TopEigenstate, TopEigenvectors
+from qeig_bloqs.bloqs.core.data import without_data
+from qeig_bloqs.bloqs.core.gradient import Shot
+from qeig_bloqs.bloqs.core.procedure import Procedure, stages
+from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeEstimation
+from qeig_bloqs.bloqs.estimation.eigenvalues import Bisection, RayleighRitz
+from qeig_bloqs.bloqs.estimation.inner_product import InnerProductEstimator
+from qeig_bloqs.bloqs.estimation.phase import WindowedEstimation
+from qeig_bloqs.bloqs.estimation.search import FindAllMarked
+from qeig_bloqs.bloqs.tomography.projectors import PaperProjectorTomography, ProjectorTomography
+from qeig_bloqs.bloqs.tomography.states import (
+    MagnitudeTomography,
+    RefinedTomography,
+    UnbiasedTomography,
+)
+from qeig_bloqs.choices import BACKENDS, require_choice
+from qeig_bloqs.costs.logical import Counts
+from qeig_bloqs.errors import InputError, TooLargeError
+from qeig_bloqs.simulation.backend import Backend
+from qeig_bloqs.simulation.cirq_backend import CirqBackend
+from qeig_bloqs.simulation.emulator import Emulator
+
+#: A run with more rounds in sequence than this would take days on either backend.
+MAX_ROUNDS = 2_000_000
+
+_DRIVERS: dict[type, Callable[[Any, Backend], Any]] = {
+    AmplitudeEstimation: lambda bloq, backend: bloq.amplitude(backend.phase(Shot(bloq))),
+    WindowedEstimation: lambda bloq, backend: backend.phase(Shot(bloq)),
+    FindAllMarked: gaussian.find_all_marked,
+    InnerProductEstimator: gaussian.inner_product,
+    GaussianProduct: gaussian.product,
+    GaussianPowerMethod: gaussian.power_method,
+    MagnitudeTomography: states.magnitudes,
+    UnbiasedTomography: states.unbiased,
+    RefinedTomography: states.refined,
+    PaperProjectorTomography: projectors.paper_basis,
+    ProjectorTomography: projectors.tuned_basis,
+    Bisection: tomography.eigenvalue,
+    RayleighRitz: tomography.compressed,
+    TopEigenvectors: tomography.eigenvectors,
+    TopEigenstate: tomography.eigenstate,
+}
+
+
+@attrs.frozen
+class Outcome:
+    """What a procedure returned, what it spent, and how often it ran each circuit."""
+
+    value: Any
+    spent: Counts
+    ledger: Counter[Shot]
+
+
+def _progress_meter(
+    planned: list[tuple[int, int, Shot]], progress: Callable[[float], None]
+) -> Callable[[Shot, int], None]:
+    """Weighs each circuit by its rounds, which is about what simulating it takes."""
+    rounds, runs = Counter[Shot](), Counter[Shot]()
+    for count, parallel, shot in planned:
+        rounds[shot] += count
+        runs[shot] += count * parallel
+    done = 0.0
+
+    def advance(shot: Shot, ran: int) -> None:
+        nonlocal done
+        done += rounds[shot] * ran / max(runs[shot], 1) / rounds.total()
+        progress(min(done, 1.0))
+
+    return advance
+
+
+def execute(
+    bloq: Any,
+    backend: str = "emulator",
+    seed: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Outcome:
+    """Run a procedure, or one phase or amplitude estimation, that holds its data.
+
+    docs/subroutines.md lists what each returns. `progress` is called with the share that is done.
+    """
+    require_choice("backend", backend, BACKENDS)
+    if seed is not None and (not hasattr(seed, "__index__") or seed < 0):
+        raise InputError(f"the seed is {seed!r}; give a whole number of at least 0")
+    driver = next((_DRIVERS[kind] for kind in type(bloq).__mro__ if kind in _DRIVERS), None)
+    if driver is None:
+        raise InputError(f"{bloq} is no procedure; simulate a unitary with qeig_bloqs.simulation")
+    planned = stages(without_data(bloq if isinstance(bloq, Procedure) else Shot(bloq)))
+    if isinstance(bloq, TopEigenstate):
+        planned = [] if bloq.search is None else stages(without_data(bloq.search))
+    on_runs = None if progress is None else _progress_meter(planned, progress)
+    machine = (CirqBackend if backend == "cirq" else Emulator)(seed, on_runs)
+    for shot in dict.fromkeys(shot for _, _, shot in planned):
+        machine.require_fit(shot)
+    if (rounds := sum(count for count, _, _ in planned)) > MAX_ROUNDS:
+        raise TooLargeError(
+            f"this run has {rounds:.1e} rounds, past the limit of {MAX_ROUNDS:,}; "
+            "use --method tomography, or cost it without running it"
+        )
+    return Outcome(driver(bloq, machine), machine.spent, machine.ledger)

@@ -1,0 +1,1 @@
+"""Algorithm 2: the noisy power method with Gaussian phase estimation."""

@@ -1,0 +1,93 @@
+"""What the two algorithms' plans have in common."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+
+from qeig_bloqs.bloqs.core.data import with_fields
+from qeig_bloqs.bloqs.core.procedure import Procedure
+from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.costs.logical import count
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.matrices import Problem
+from qeig_bloqs.numerics.fixed_point import EntryFormat
+from qeig_bloqs.numerics.symbolic import Real, is_symbolic, maximum, named, sqrt
+
+#: The share of δ that is kept for faults of the surface code, whether or not it is costed.
+PHYSICAL_SHARE = 0.08
+
+
+@attrs.frozen
+class Plan:
+    """One set of parameters, from which both the costs and the run follow.
+
+    Attributes:
+        bloq: the whole algorithm, built from sizes alone.
+        accuracy: the shares of ε.
+        failure: the shares of δ. They include `rotation synthesis` and `physical`.
+    """
+
+    bloq: Procedure
+    encoding: str
+    alpha: Real
+    parameters: dict[str, Any]
+    accuracy: dict[str, Real]
+    failure: dict[str, Real]
+    notes: tuple[str, ...] = ()
+
+    def with_rotation_precision(self, error: Real | None = None) -> Plan:
+        error = self.failure["rotation synthesis"] if error is None else error
+        eps = named("epsilon_R", rotation_precision(self.bloq, error))
+        parameters = self.parameters | {"rotation_eps": eps}
+        return attrs.evolve(
+            self, bloq=with_fields(self.bloq, rotation_eps=eps), parameters=parameters
+        )
+
+
+def rotation_precision(bloq: Procedure, error: Real) -> Real:
+    """One precision for all rotations, at which they change the outcomes by at most `error`.
+
+    A run with R rotations of error ε ends within Rε of the ideal state. Fidelities multiply, so all
+    runs together are within ε·√ΣR² of the ideal outcomes in total variation.
+    """
+    return error / sqrt(maximum(count(bloq).squared_rotations, 1))
+
+
+def direction(problem: Problem) -> int:
+    """The sign that puts the wanted eigenvalues on top."""
+    return -1 if problem.which == "smallest" else 1
+
+
+def stored_error(problem: Problem, eps: Real) -> Real:
+    """The sine that the stored matrix's eigenvectors must reach for the user's to reach `eps`."""
+    return eps / 2**0.5 if problem.which == "singular" else eps
+
+
+def entry_format(
+    wanted: EntryFormat, error: Real, problem: Problem, memory: Memory, stated: EntryFormat | None
+) -> EntryFormat:
+    """The plan's own format, or that of the user's oracle if it stores entries within `error`."""
+    if memory.oracle is None:
+        return wanted
+    if stated is None:
+        if problem.is_complex:
+            raise InputError(
+                "a complex oracle needs oracle_format, to say which bits are the phase"
+            )
+        stated = EntryFormat(memory.oracle.signature[-1].total_bits() - 1)
+    if problem.is_complex and stated.is_real:
+        raise InputError("the matrix is complex, but the oracle's format has only a sign bit")
+    if not is_symbolic(stated.unit, problem.max_entry) and stated.unit < problem.max_entry * (
+        1 - 1e-12
+    ):
+        raise InputError(f"the oracle's unit {stated.unit:g} is below the largest entry; raise it")
+    if not is_symbolic(stated.error, error) and stated.error > error:
+        needed = EntryFormat.with_error(error, stated.unit, is_complex=not stated.is_real)
+        raise InputError(
+            f"the oracle returns {stated.word_bits} bits, but this accuracy needs "
+            f"{needed.magnitude_bits} of magnitude and {needed.phase_bits} of sign or phase; "
+            "widen it or raise eps"
+        )
+    return stated

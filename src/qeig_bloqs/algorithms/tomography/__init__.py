@@ -1,0 +1,1 @@
+"""Corollary 4.11: tomography of the projector onto the top eigenvectors."""

@@ -1,0 +1,79 @@
+"""The classical side of Corollaries 4.9, 4.11 and 4.12."""
+
+from __future__ import annotations
+
+import itertools
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qeig_bloqs.algorithms.tomography.bloq import Thresholded, TopEigenstate, TopEigenvectors
+from qeig_bloqs.algorithms.tomography.projectors import paper_basis, tuned_basis
+from qeig_bloqs.bloqs.core.data import required, with_fields
+from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeEstimation
+from qeig_bloqs.bloqs.estimation.eigenvalues import Bisection, RayleighRitz
+from qeig_bloqs.bloqs.tomography.projectors import ProjectorTomography
+from qeig_bloqs.bloqs.transforms.amplification import FixedPointAmplification
+from qeig_bloqs.errors import AbortError
+from qeig_bloqs.simulation.backend import Backend
+
+Matrix = NDArray[Any]
+
+
+def eigenvalue(search: Bisection, backend: Backend) -> float:
+    """The estimate of |λ_q|."""
+    low, length = 0.0, float(search.norm)
+    for index in range(search.tests):
+        phase = backend.phase(search.test(index, low + length / 2))
+        if AmplitudeEstimation.amplitude(phase) > search.cut:
+            low += length * (1 - search.shrink)
+        length *= search.shrink
+    return low + length / 2
+
+
+def compressed(ritz: RayleighRitz, backend: Backend) -> Matrix:
+    """The estimate of W†AW."""
+    basis = required(ritz.basis).array
+
+    def form(vector: Matrix) -> float:
+        phase = backend.phase(ritz.form(ritz.tree.holding(vector)))
+        return float(ritz.encoding.alpha * (2 * AmplitudeEstimation.amplitude(phase) - 1))
+
+    result = np.diag([form(column) for column in basis.T]).astype(
+        complex if ritz.is_complex else float
+    )
+    for i, j in itertools.combinations(range(ritz.q), 2):
+        mean = (result[i, i] + result[j, j]) / 2
+        result[i, j] = form(basis[:, i] + basis[:, j]) - mean
+        if ritz.is_complex:
+            result[i, j] += 1j * (form(basis[:, i] - 1j * basis[:, j]) - mean)
+        result[j, i] = np.conj(result[i, j])
+    return result
+
+
+def _threshold(bloq: Thresholded, backend: Backend) -> float:
+    found = (
+        required(bloq.threshold)
+        if bloq.search is None
+        else eigenvalue(bloq.search, backend) - bloq.below
+    )
+    return float(max(found, bloq.least))
+
+
+def eigenvectors(bloq: TopEigenvectors, backend: Backend) -> tuple[Matrix, NDArray[np.float64]]:
+    """The top q eigenvectors as columns, and their eigenvalues in increasing order."""
+    subspace = with_fields(bloq.subspace, threshold=_threshold(bloq, backend))
+    if isinstance(subspace, ProjectorTomography):
+        basis = tuned_basis(subspace, backend)
+    else:
+        basis = paper_basis(subspace, backend)
+    if basis.shape[1] < bloq.ritz.q:
+        raise AbortError(f"tomography found only {basis.shape[1]} of {bloq.ritz.q} directions")
+    values, rotation = np.linalg.eigh(compressed(bloq.ritz.within(basis), backend))
+    return basis @ rotation, values
+
+
+def eigenstate(bloq: TopEigenstate, backend: Backend) -> FixedPointAmplification:
+    """The bloq that prepares |v₁⟩|v₁*⟩. Running it is left to whoever uses the state."""
+    return with_fields(bloq.preparation, threshold=_threshold(bloq, backend))

@@ -1,0 +1,260 @@
+"""The parameters of the tomography algorithm and of its two by-products."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from typing import Any
+
+import attrs
+
+from qeig_bloqs.algorithms.plan import PHYSICAL_SHARE, Plan, direction, stored_error
+from qeig_bloqs.algorithms.tomography.bloq import TopEigenstate, TopEigenvectors
+from qeig_bloqs.algorithms.tomography.encodings import Encodings
+from qeig_bloqs.bloqs.core.encoding import Encoding
+from qeig_bloqs.bloqs.encodings.algebra import PaddedIdentity, Sum
+from qeig_bloqs.bloqs.encodings.banded import BandedEncoding
+from qeig_bloqs.bloqs.estimation.counting import TraceState
+from qeig_bloqs.bloqs.estimation.eigenvalues import (
+    Bisection,
+    EigenvalueSearch,
+    PaperEigenvalueSearch,
+    RayleighRitz,
+)
+from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.bloqs.tomography.projectors import PaperProjectorTomography, ProjectorTomography
+from qeig_bloqs.bloqs.transforms.amplification import FixedPointAmplification
+from qeig_bloqs.bloqs.transforms.projector import Projector
+from qeig_bloqs.costs.logical import count
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.matrices import Problem
+from qeig_bloqs.numerics.fixed_point import EntryFormat
+from qeig_bloqs.numerics.subspace_schedule import SubspaceSchedule
+from qeig_bloqs.numerics.symbolic import Real, is_symbolic, minimum, named, sqrt
+
+#: A threshold, given or found by the `tuned` search, is within this share of γ of the gap's middle.
+THRESHOLD_SLACK = 1 / 16
+
+#: Candidates whose cost per unit of norm is this many times the best one's are not planned out.
+_HOPELESS = 4
+
+
+def shift(problem: Problem) -> int:
+    """Ordering by value is ordering by magnitude once the identity is added."""
+    return int(problem.which != "magnitude")
+
+
+def working_threshold(problem: Problem, threshold: float) -> float:
+    """A user's threshold on the scale of the shifted matrix, checked against the spectrum."""
+    if not isinstance(threshold, numbers.Real) or not math.isfinite(threshold):
+        raise InputError(f"the threshold is {threshold!r}; give a finite number")
+    sign, offset, scale = direction(problem), shift(problem), problem.scale
+    working = sign * threshold / scale + offset
+    if not problem.has_data or is_symbolic(problem.gap):
+        if not 0 < working < 1 + offset:
+            raise InputError(
+                f"the threshold {threshold:g} lies outside the spectrum of a matrix of norm 1"
+            )
+        return float(working)
+    last = problem.exact()[0][-1] / scale
+    top = sign * last + offset if offset else abs(last)
+    margin = problem.gap * (1 / 2 - THRESHOLD_SLACK)
+    allowed = top - problem.measured_gap + margin, top - margin
+    if not allowed[0] <= working <= allowed[1]:
+        low, high = sorted(sign * (end - offset) * scale for end in allowed)
+        raise InputError(
+            f"the threshold {threshold:g} is not in the middle of the gap; give one from "
+            f"{low:.6g} to {high:.6g}, or state a smaller --gap"
+        )
+    return float(working)
+
+
+@attrs.frozen
+class _Planner:
+    problem: Problem
+    task: str
+    paper: bool
+    memory: Memory
+    threshold_given: bool
+
+    @property
+    def eps(self) -> Real:
+        return stored_error(self.problem, self.problem.eps)
+
+    @property
+    def rounding(self) -> Real:
+        """η, the error of the encoded matrix. It turns the subspace by at most η/(γ − η)."""
+        problem = self.problem
+        if self.task == "eigenvalue":
+            return problem.gap / 1000
+        share = minimum(self._paper_error / 4, 1 / 1000) if self.paper else self.eps / 20
+        return named("eta", problem.gap * share)
+
+    @property
+    def _paper_error(self) -> Real:
+        """What Theorem 4.6 allows the projector, with its hidden constant taken as 1."""
+        return self.eps * self.problem.delta / 2 / (self.problem.dimension * self.problem.q)
+
+    def _failure(self, **shares: float) -> dict[str, Real]:
+        if self.threshold_given:
+            del shares["threshold"]
+        shares |= {"rotation synthesis": 0.02, "physical": PHYSICAL_SHARE}
+        return {name: share * self.problem.delta for name, share in shares.items()}
+
+    def _search(self, working: Encoding, error: Real, delta: Real) -> Bisection:
+        norm = 1 + shift(self.problem)
+        norm = norm if is_symbolic(working.alpha) else min(norm, working.alpha)
+        kind = PaperEigenvalueSearch if self.paper else EigenvalueSearch
+        return kind(working, self.problem.q, error, delta, norm)
+
+    def _threshold(
+        self, working: Encoding, failure: dict[str, Real]
+    ) -> tuple[tuple[Any, ...], Real]:
+        """The fields of `Thresholded`, and the width of the band that holds no eigenvalue."""
+        gap, rounding = self.problem.gap, self.rounding
+        exact = self.paper and not self.threshold_given
+        error = gap / 100 if exact else gap * THRESHOLD_SLACK
+        width = named("w", gap - 2 * error - 4 * rounding)
+        search = (
+            None if self.threshold_given else self._search(working, error, failure["threshold"])
+        )
+        return (search, gap / 2 - rounding, width / 2), width
+
+    def _eigenvalue(self, encoding: Encoding, working: Encoding) -> tuple[Any, ...]:
+        failure = self._failure(threshold=0.89)
+        # The paper's bisection ends within two thirds of its error, which covers the rounding.
+        error = self.problem.gap / 100 - (0 if self.paper else self.rounding)
+        search = self._search(working, error, failure["threshold"])
+        return (
+            search,
+            {"iterations": search.tests, "eigenvalue_error": self.problem.gap / 100},
+            {},
+            failure,
+        )
+
+    def _state(self, encoding: Encoding, working: Encoding) -> tuple[Any, ...]:
+        if self.problem.q != 1 or self.problem.which == "singular":
+            raise InputError(
+                "--task state prepares one eigenvector; use --top 1, and not --which singular"
+            )
+        failure, size = self._failure(threshold=0.89), 2**working.system_bitsize
+        fields, width = self._threshold(working, failure)
+        leak = self.eps / (4 * sqrt(size))
+        state = TraceState(Projector(working, width, leak))
+        preparation = FixedPointAmplification(state, (1 - leak) / sqrt(size), self.eps / 2)
+        shares = {
+            "amplification": 1 / 2,
+            "projector": 0.35,
+            "entry rounding": 0.08,
+            "rotation synthesis": 0.06,
+        }
+        accuracy = {name: share * self.eps for name, share in shares.items()}
+        parameters = {
+            "iterations": preparation.circuit.polynomial.degree,
+            "projector_degree": Projector(working, width, leak).polynomial.degree,
+        }
+        return TopEigenstate(*fields, preparation), parameters, accuracy, failure
+
+    def _vectors(self, encoding: Encoding, working: Encoding) -> tuple[Any, ...]:
+        problem = self.problem
+        d, q, kind = problem.dimension, problem.q, problem.is_complex
+        shares = (0.5, 0.3, 0.09) if self.paper else (0.8, 0.05, 0.04)
+        failure = self._failure(
+            **dict(zip(("subspace", "threshold", "eigenvalues"), shares, strict=True))
+        )
+        fields, width = self._threshold(working, failure)
+        subspace: ProjectorTomography | PaperProjectorTomography
+        if self.paper:
+            projector = Projector(working, width, self._paper_error / 2)
+            subspace = PaperProjectorTomography(
+                projector, d, q, self.eps, failure["subspace"], kind, self.memory
+            )
+            parameters = {
+                "iterations": subspace.iterations,
+                "columns": subspace.columns,
+                "precision": subspace.precision,
+            }
+            accuracy = {"Algorithm 3, its projector included": problem.eps}
+        else:
+            schedule = SubspaceSchedule.derive(d, q, 15 / 16 * self.eps, failure["subspace"], kind)
+            coarse = Projector(working, width, schedule.projector_error)
+            projector = Projector(working, width, schedule.complement_error, complement=True)
+            subspace = ProjectorTomography(coarse, projector, schedule, self.memory)
+            growth = sum(times for _, times in schedule.growth)
+            parameters = {
+                "iterations": growth + schedule.halvings + 1,
+                "columns": schedule.columns,
+                "growth_rounds": growth,
+                "refinement_rounds": schedule.halvings + 1,
+                "refinement_samples": schedule.last_samples,
+                "growth_projector_degree": coarse.polynomial.degree,
+                "angle_bits": schedule.refinement_bits,
+            }
+            accuracy = {"tomography": 15 / 16 * problem.eps, "entry rounding": problem.eps / 19}
+        ritz = RayleighRitz(
+            encoding, d, q, problem.gap * self.eps / 2, failure["eigenvalues"], kind, self.memory
+        )
+        parameters |= {
+            "projector_degree": projector.polynomial.degree,
+            "eigenvalue_error": ritz.error,
+        }
+        return TopEigenvectors(*fields, subspace, ritz), parameters, accuracy, failure
+
+    def plan(self, name: str, encoding: Encoding) -> Plan:
+        working = encoding
+        if shift(self.problem):
+            working = Sum(
+                PaddedIdentity(self.problem.dimension), encoding, direction(self.problem) < 0
+            )
+        bloq, parameters, accuracy, failure = getattr(self, f"_{self.task}")(encoding, working)
+        if oracle := getattr(encoding, "oracle", None):
+            parameters["entry_bits"] = oracle.word_bits
+        if isinstance(encoding, BandedEncoding):
+            parameters["bands"] = len(encoding.bands.skips)
+            parameters["band_thresholds"] = [
+                oracle.format.unit / 2**skip for skip in encoding.bands.skips
+            ]
+            parameters["sparse_access"] = encoding.oracle.sparsity is not None
+        notes = ["Algorithm 3's unstated constants c, C and c′ are taken as 1."] * (
+            self.paper and self.task == "vectors"
+        )
+        if name == "frobenius":
+            notes.append(
+                "The frobenius encoding first builds a KP-tree per row from all d² entries, which is not counted."
+            )
+        return Plan(bloq, name, encoding.alpha, parameters, accuracy, failure, tuple(notes))
+
+
+def plan(
+    problem: Problem,
+    schedule: str,
+    memory: Memory,
+    stated: EntryFormat | None = None,
+    *,
+    task: str = "vectors",
+    encoding: str = "auto",
+    bands: int | None = None,
+    threshold_given: bool = False,
+) -> Plan:
+    """Of several possible encodings it takes the cheapest: in queries under `qram`, else in Toffolis."""
+    if threshold_given and task == "eigenvalue":
+        raise InputError(
+            "--task eigenvalue estimates what a threshold would give; leave out --threshold"
+        )
+    planner = _Planner(problem, task, schedule == "paper", memory, threshold_given)
+    candidates = Encodings(problem, planner.rounding, memory, stated, bands).candidates(encoding)
+
+    def price(bloq: Any) -> int:
+        return int(count(bloq).matrix_queries if memory.model == "qram" else count(bloq).toffoli)
+
+    if len(candidates) > 1:
+        rates = [price(found) * found.alpha for _, found in candidates]
+        candidates = [
+            c for c, rate in zip(candidates, rates, strict=True) if rate <= _HOPELESS * min(rates)
+        ]
+    plans = [planner.plan(*candidate) for candidate in candidates]
+    best = plans[0] if len(plans) == 1 else min(plans, key=lambda found: price(found.bloq))
+    share = best.failure["rotation synthesis"]
+    return best.with_rotation_precision(
+        minimum(share, best.accuracy.get("rotation synthesis", share))
+    )

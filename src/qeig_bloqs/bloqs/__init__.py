@@ -1,0 +1,1 @@
+"""The subroutines, as Qualtran bloqs."""

@@ -1,0 +1,195 @@
+"""The base class of this package's bloqs, and their adjoint and controlled forms."""
+
+from __future__ import annotations
+
+import abc
+import contextlib
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+from qualtran import Bloq, CompositeBloq, CtrlSpec, Register, Signature
+from qualtran.drawing import Circle, Text
+from qualtran.resource_counting import QubitCount
+
+from qeig_bloqs.bloqs.core import tally
+from qeig_bloqs.bloqs.core.circuit import GRADIENT, Circuit
+from qeig_bloqs.bloqs.core.composite import Unrolled, to_composite
+from qeig_bloqs.bloqs.core.steps import Call, inverse, register
+from qeig_bloqs.numerics.symbolic import Int
+
+_cached = functools.lru_cache(maxsize=1 << 15)
+
+
+class CircuitBloq(Bloq):
+    """A bloq whose decomposition, call graph, width, adjoint and controls all come from `build`.
+
+    A register of zero qubits is left out of the signature. If any step uses the phase gradient,
+    the signature ends with a `phase_gradient` register, which must hold `PhaseGradientState` and
+    is returned unchanged. `SelfContained` supplies one.
+    """
+
+    @abc.abstractmethod
+    def registers(self) -> Sequence[Register | None]:
+        """The registers, without the phase gradient."""
+
+    @abc.abstractmethod
+    def build(self, c: Circuit) -> None:
+        """Write the circuit."""
+
+    def build_inverse(self, c: Circuit) -> bool:
+        """Write a cheaper inverse than the steps in reverse, if there is one, and say so."""
+        return False
+
+    @property
+    def subroutine(self) -> str | None:
+        """The heading in a cost breakdown for the Toffolis that no inner bloq has claimed."""
+        return None
+
+    @property
+    def query(self) -> str | None:
+        """'matrix' or 'vector' if one call of this bloq is one read of that memory."""
+        return None
+
+    @property
+    def is_self_inverse(self) -> bool:
+        return False
+
+    def ports(self) -> list[Register]:
+        return [port for port in self.registers() if port is not None]
+
+    def _describe(self, ports: Sequence[Register], *, unrolled: bool) -> Circuit:
+        circuit = Circuit(ports, unrolled=unrolled)
+        self.build(circuit)
+        return circuit
+
+    @property
+    def gradient_bits(self) -> Int:
+        return _folded(self).gradient_bits
+
+    @property
+    def signature(self) -> Signature:
+        return _signature(self)
+
+    @property
+    def qubits(self) -> Int:
+        """The peak number of qubits, workspace included."""
+        return _qubits(self)
+
+    def unroll(self) -> Unrolled:
+        """One level of decomposition, on numbered qubits."""
+        circuit = self._describe(list(self.signature), unrolled=True)
+        return Unrolled(circuit.ports, [step for step in circuit.steps if isinstance(step, Call)])
+
+    def decompose_bloq(self) -> CompositeBloq:
+        return to_composite(self.signature, self.unroll())
+
+    def build_call_graph(self, ssa: Any) -> dict[Bloq, Int]:
+        return tally.callees(_folded(self).steps)
+
+    def my_static_costs(self, cost_key: Any) -> Any:
+        return self.qubits if isinstance(cost_key, QubitCount) else NotImplemented
+
+    def _variant(self, *, invert: bool = False, controls: int = 0) -> CircuitBloq:
+        invert = invert and not self.is_self_inverse
+        return Variant(self, invert, controls) if invert or controls else self
+
+    def adjoint(self) -> Bloq:
+        return self._variant(invert=True)
+
+    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, Any]:
+        if ctrl_spec != CtrlSpec():
+            return super().get_ctrl_system(ctrl_spec)
+        form = self._variant(controls=1)
+        return form, control_adder(form)
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> Any:
+        return Text(str(self)) if reg is None else super().wire_symbol(reg, idx)
+
+
+def control_adder(form: Bloq) -> Any:
+    """Qualtran's wiring function for a controlled form whose first register is the new control."""
+
+    def add_controlled(bb: Any, ctrl_soqs: Any, in_soqs: dict[str, Any]) -> tuple[Any, Any]:
+        name = form.signature[0].name
+        outputs = bb.add_d(form, **{name: ctrl_soqs[0]}, **in_soqs)
+        return [outputs.pop(name)], outputs.values()
+
+    return add_controlled
+
+
+@_cached
+def _folded(bloq: CircuitBloq) -> Circuit:
+    return bloq._describe(bloq.ports(), unrolled=False)
+
+
+@_cached
+def _signature(bloq: CircuitBloq) -> Signature:
+    gradient = port(GRADIENT, bloq.gradient_bits)
+    return Signature(bloq.ports() + ([gradient] if gradient else []))
+
+
+@_cached
+def _qubits(bloq: CircuitBloq) -> Int:
+    peak, _ = tally.growth(_folded(bloq).steps)
+    return sum(register.total_bits() for register in bloq.signature.lefts()) + peak
+
+
+def port(name: str, bitsize: Int, *side: Any) -> Register | None:
+    """A register, or None if it has no qubits."""
+    return None if bitsize == 0 else register(name, bitsize, *side)
+
+
+@attrs.frozen(cache_hash=True)
+class Variant(CircuitBloq):
+    """A bloq inverted, controlled or both. Either order of asking gives this same object."""
+
+    base: CircuitBloq
+    inverted: bool
+    controls: int
+
+    @property
+    def control_names(self) -> list[str]:
+        taken = {register.name for register in self.base.ports()}
+        names = ["ctrl", *(f"ctrl{i + 2}" for i in range(self.controls + len(taken)))]
+        return [name for name in names if name not in taken][: self.controls][::-1]
+
+    def registers(self) -> list[Register | None]:
+        inner = [r.adjoint() if self.inverted else r for r in self.base.ports()]
+        return [*(port(name, 1) for name in self.control_names), *inner]
+
+    def build(self, c: Circuit) -> None:
+        with contextlib.ExitStack() as stack:
+            for name in self.control_names:
+                stack.enter_context(c.controlled_by(c[name]))
+            if not self.inverted:
+                self.base.build(c)
+            elif not self.base.build_inverse(c):
+                self._build_in_reverse(c)
+
+    def _build_in_reverse(self, c: Circuit) -> None:
+        # Registers that the forward circuit creates get their wires from it, and become inputs.
+        start = len(c.steps)
+        c.open(self.base.ports())
+        self.base.build(c)
+        c.steps[start:] = inverse(c.steps[start:])
+
+    @property
+    def subroutine(self) -> str | None:
+        return self.base.subroutine
+
+    @property
+    def query(self) -> str | None:
+        return self.base.query
+
+    def _variant(self, *, invert: bool = False, controls: int = 0) -> CircuitBloq:
+        return self.base._variant(invert=self.inverted != invert, controls=self.controls + controls)
+
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> Any:
+        is_control = reg is not None and reg.name in self.control_names
+        return Circle() if is_control else super().wire_symbol(reg, idx)
+
+    def __str__(self) -> str:
+        name = f"{self.base}{'†' * self.inverted}"
+        return f"{'C' * self.controls}[{name}]" if self.controls else name

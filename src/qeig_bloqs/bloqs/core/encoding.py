@@ -1,0 +1,189 @@
+"""The interface that block-encodings and state preparations share."""
+
+from __future__ import annotations
+
+import abc
+from typing import Any
+
+import attrs
+from qualtran import Bloq, Register
+from qualtran.bloqs.block_encoding import BlockEncoding
+from qualtran.bloqs.reflections.prepare_identity import PrepareIdentity
+from qualtran.bloqs.state_preparation.black_box_prepare import BlackBoxPrepare
+
+from qeig_bloqs.bloqs.core.base import CircuitBloq, port
+from qeig_bloqs.bloqs.core.circuit import GRADIENT, Circuit
+from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
+from qeig_bloqs.bloqs.core.gradient import SelfContained
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.symbolic import Int, Real
+
+
+class Encoding(CircuitBloq, BlockEncoding):
+    """A unitary on `system` and `ancilla` whose block with the ancilla in |0⟩ is A/α.
+
+    A state preparation is an encoding too: the state is the block's first column, and is
+    subnormalised if the ancilla can end elsewhere.
+    """
+
+    @property
+    def alpha(self) -> Real:
+        return 1.0
+
+    @property
+    def epsilon(self) -> Real:
+        return 0.0
+
+    @property
+    def resource_bitsize(self) -> Int:
+        return 0
+
+    @property
+    def signal_state(self) -> BlackBoxPrepare:
+        return BlackBoxPrepare(PrepareIdentity.from_bitsizes([self.ancilla_bitsize]))
+
+    def registers(self) -> list[Register | None]:
+        return [port("system", self.system_bitsize), port("ancilla", self.ancilla_bitsize)]
+
+    def self_contained(self, rotation_eps: Real = DEFAULT_ROTATION_EPS) -> Encoding:
+        """This encoding without a `phase_gradient` register, as Qualtran's combinators expect."""
+        if self.gradient_bits == 0:
+            return self
+        whole = SelfContained(self, rotation_eps)
+        return Adapted(whole, ("system",), alpha=self.alpha, epsilon=self.epsilon)
+
+
+class Transformed(Encoding):
+    """An encoding on the same system as its field `encoding`, by default with the same ancilla."""
+
+    encoding: Encoding
+
+    @property
+    def system_bitsize(self) -> Int:
+        return self.encoding.system_bitsize
+
+    @property
+    def ancilla_bitsize(self) -> Int:
+        return self.encoding.ancilla_bitsize
+
+
+class Composed(Encoding):
+    """An encoding that is another one, `circuit`, under a name and parameters of its own."""
+
+    @property
+    @abc.abstractmethod
+    def circuit(self) -> Encoding: ...
+
+    @property
+    def system_bitsize(self) -> Int:
+        return self.circuit.system_bitsize
+
+    @property
+    def ancilla_bitsize(self) -> Int:
+        return self.circuit.ancilla_bitsize
+
+    def build(self, c: Circuit) -> None:
+        c.add(self.circuit, system=c["system"], ancilla=c["ancilla"])
+
+
+@attrs.frozen(cache_hash=True)
+class Adapted(Encoding):
+    """Any unitary bloq as an encoding. Every register not in `system` starts and ends in |0⟩.
+
+    Args:
+        bloq: the unitary.
+        system: the names of the registers that make up the system, most significant first.
+        signal: a bloq that prepares the ancilla's signal state, if that is not |0⟩.
+        signal_targets: the registers that it acts on, in the order of its own.
+    """
+
+    bloq: Bloq
+    system: tuple[str, ...]
+    signal: Bloq | None = None
+    signal_targets: tuple[str, ...] = ()
+    alpha: Real = attrs.field(default=1.0, kw_only=True)
+    epsilon: Real = attrs.field(default=0.0, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if not self.bloq.signature.thru_registers_only:
+            raise InputError(f"{self.bloq} creates or consumes a register; it must be a unitary")
+        names = [register.name for register in self.bloq.signature]
+        if missing := [name for name in self.system if name not in names]:
+            raise InputError(f"{self.bloq} has no register {missing[0]!r}; it has {names}")
+
+    def _sizes(self, *, system: bool) -> dict[str, Int]:
+        sizes = {r.name: r.total_bits() for r in self.bloq.signature if r.name != GRADIENT}
+        if system:
+            return {name: sizes[name] for name in self.system}
+        return {name: size for name, size in sizes.items() if name not in self.system}
+
+    @property
+    def _signal_junk(self) -> Int:
+        if self.signal is None:
+            return 0
+        sizes = self._sizes(system=False)
+        return self.signal.signature.n_qubits() - sum(sizes[name] for name in self.signal_targets)
+
+    @property
+    def system_bitsize(self) -> Int:
+        return sum(self._sizes(system=True).values())
+
+    @property
+    def ancilla_bitsize(self) -> Int:
+        return sum(self._sizes(system=False).values()) + self._signal_junk
+
+    def build(self, c: Circuit) -> None:
+        sizes = self._sizes(system=True) | self._sizes(system=False)
+        *parts, junk = (c["system"] + c["ancilla"]).split(*sizes.values())
+        wires = dict(zip(sizes, parts, strict=True))
+        with c.compute() as signal:
+            if self.signal is not None:
+                targets = sum((wires[name] for name in self.signal_targets), junk[:0]) + junk
+                inner = {r.name: r.total_bits() for r in self.signal.signature}
+                c.add(self.signal, **dict(zip(inner, targets.split(*inner.values()), strict=False)))
+        c.add(self.bloq, **wires)
+        c.uncompute(signal)
+
+    def __str__(self) -> str:
+        return str(self.bloq)
+
+
+def as_encoding(bloq: Any) -> Encoding:
+    """Any Qualtran `BlockEncoding` with the signal state |0⟩. Its `resource` joins the ancilla."""
+    if isinstance(bloq, Encoding):
+        return bloq
+    if not isinstance(bloq, BlockEncoding):
+        raise InputError(f"{bloq} is not a Qualtran BlockEncoding")
+    targets = getattr(bloq, "target_registers", None)
+    system = ("system",) if targets is None else tuple(register.name for register in targets)
+    signal = bloq.signal_state
+    prepare = signal.prepare if isinstance(signal, BlackBoxPrepare) else signal
+    if isinstance(prepare, PrepareIdentity):
+        return Adapted(bloq, system, alpha=bloq.alpha, epsilon=bloq.epsilon)
+    selection = getattr(bloq, "selection_registers", None)
+    names = ("ancilla",) if selection is None else tuple(register.name for register in selection)
+    return Adapted(bloq, system, signal, names, alpha=bloq.alpha, epsilon=bloq.epsilon)
+
+
+def as_preparation(bloq: Any, system: str | None = None) -> Encoding:
+    """Any unitary bloq as a state preparation.
+
+    The state is what `system` holds where every other register reads 0. A register named
+    `phase_gradient` is given that state. `system` may be left out if one register remains.
+    """
+    if isinstance(bloq, BlockEncoding) and system is None:
+        return as_encoding(bloq)
+    if not isinstance(bloq, Bloq):
+        raise InputError(f"expected a Qualtran bloq that prepares a state, not {bloq!r}")
+    names = [register.name for register in bloq.signature if register.name != GRADIENT]
+    if system is None and len(names) != 1:
+        raise InputError(f"name the register of {bloq} that holds the state, one of {names}")
+    return Adapted(bloq, (system or names[0],))
+
+
+def encoding_field() -> Any:
+    return attrs.field(converter=as_encoding)
+
+
+def preparation_field() -> Any:
+    return attrs.field(converter=as_preparation)

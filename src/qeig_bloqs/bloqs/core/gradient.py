@@ -1,0 +1,131 @@
+"""The phase-gradient register, and whole circuits that supply their own."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import attrs
+from qualtran import Bloq, QUInt, Register, Side
+from qualtran.bloqs.arithmetic import Add
+
+from qeig_bloqs.bloqs.core.base import CircuitBloq, port
+from qeig_bloqs.bloqs.core.circuit import GRADIENT, Circuit, S, T, Z
+from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Measure, Reset, Rotation
+from qeig_bloqs.bloqs.core.layers import hadamards
+from qeig_bloqs.bloqs.core.steps import NO_WIRES, Wires
+from qeig_bloqs.numerics.symbolic import Int, Real, at_least_zero
+
+
+@attrs.frozen(cache_hash=True)
+class PhaseGradientState(CircuitBloq):
+    """Creates Σ_y e^(−2πiy/2^b)|y⟩/√(2^b). Adding k to it gives the phase e^(2πik/2^b)."""
+
+    bitsize: Int
+    rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    def registers(self) -> list[Register | None]:
+        return [port("state", self.bitsize, Side.RIGHT)]
+
+    def build(self, c: Circuit) -> None:
+        c["state"] = state = c.allocate(self.bitsize)
+        hadamards(c, state)
+        for i, gate in enumerate((Z, S.adjoint(), T.adjoint())):
+            for _ in c.when(self.bitsize - i):
+                c.add(gate, q=state[i])
+        for i in c.loop(at_least_zero(self.bitsize - 3)):
+            angle = -math.ldexp(math.pi, -(i + 3)) if c.unrolled else None
+            c.add(Rotation(self.rotation_eps, angle), q=state[i + 3])
+
+
+@attrs.frozen(cache_hash=True)
+class PhaseByValue(CircuitBloq):
+    """|k⟩ → e^(2πik/2^b)|k⟩, by adding k to the phase gradient."""
+
+    bitsize: Int
+
+    def registers(self) -> list[Register | None]:
+        return [port("value", self.bitsize)]
+
+    def build(self, c: Circuit) -> None:
+        value, control = c["value"], c.control
+        if self.bitsize == 1:
+            c.add(Z, q=value)
+            return
+        with c.compute() as masking:
+            if control is not None:  # Add 0 where the control is off.
+                masked = NO_WIRES
+                for i in c.loop(self.bitsize):
+                    masked += c.both(control, value[i])
+                value = Wires(self.bitsize, masked.ids)
+        with c.uncontrolled():
+            c.add(Add(QUInt(self.bitsize)), a=value, b=c.gradient(self.bitsize))
+        c.uncompute(masking)
+
+
+def _supply_gradient(c: Circuit, bloq: Bloq, rotation_eps: Real) -> dict[str, Wires]:
+    for register in bloq.signature:
+        if register.name == GRADIENT:
+            return {GRADIENT: c.add(PhaseGradientState(register.bitsize, rotation_eps))["state"]}
+    return {}
+
+
+@attrs.frozen(cache_hash=True)
+class SelfContained(CircuitBloq):
+    """A bloq without its `phase_gradient` register: the state is made, used and unmade inside."""
+
+    bloq: Bloq
+    rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    def registers(self) -> list[Register]:
+        return [register for register in self.bloq.signature if register.name != GRADIENT]
+
+    def build(self, c: Circuit) -> None:
+        with c.compute() as supply:
+            gradient = _supply_gradient(c, self.bloq, self.rotation_eps)
+        inputs = {r.name: c[r.name] for r in self.registers() if r.side & Side.LEFT}
+        outputs = c.add(self.bloq, **inputs, **gradient)
+        c.uncompute(supply)
+        for register in self.registers():
+            c[register.name] = outputs[register.name]
+
+    def __str__(self) -> str:
+        return str(self.bloq)
+
+
+@attrs.frozen(cache_hash=True)
+class MeasureAll(CircuitBloq):
+    """Measure a register and release it."""
+
+    bitsize: Int
+
+    def registers(self) -> list[Register | None]:
+        return [port("q", self.bitsize, Side.LEFT)]
+
+    def build(self, c: Circuit) -> None:
+        for i in c.loop(self.bitsize):
+            c.add(Measure(), q=c["q"][i])
+            c.add(Reset(), q=c["q"][i])
+
+
+@attrs.frozen(cache_hash=True)
+class Shot(CircuitBloq):
+    """One run of the quantum computer: all qubits start in |0⟩, `body` acts, all are measured."""
+
+    body: Any
+    rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    def registers(self) -> list[Register]:
+        return []
+
+    def build(self, c: Circuit) -> None:
+        inputs = _supply_gradient(c, self.body, self.rotation_eps)
+        for register in self.body.signature.lefts():
+            if register.name != GRADIENT:
+                inputs[register.name] = c.allocate(register.total_bits())
+        outputs = c.add(self.body, **inputs)
+        for register in self.body.signature.rights():
+            c.add(MeasureAll(register.total_bits()), q=outputs[register.name])
+
+    def __str__(self) -> str:
+        return f"Shot[{self.body}]"

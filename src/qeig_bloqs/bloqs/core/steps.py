@@ -1,0 +1,90 @@
+"""A circuit as a list of steps on numbered qubits."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import sympy
+from qualtran import Bloq, QAny, QBit, Register, Side
+
+from qeig_bloqs.numerics.symbolic import Int, is_symbolic
+
+
+def register(name: str, bitsize: Int, side: Side = Side.THRU) -> Register:
+    return Register(name, QBit() if bitsize == 1 else QAny(bitsize), side=side)
+
+
+@attrs.frozen
+class Wires:
+    """Some qubits, most significant first. While only counting, they have a size and no numbers."""
+
+    size: Int
+    ids: tuple[int, ...] | None = None
+
+    @classmethod
+    def of(cls, ids: Any) -> Wires:
+        ids = tuple(ids)
+        return cls(len(ids), ids)
+
+    def __getitem__(self, key: Any) -> Wires:
+        """One qubit or a run of them. Positions count from the front and are never negative."""
+        if not isinstance(key, slice):
+            key = slice(key, key + 1)
+        if self.ids is not None:
+            return Wires.of(self.ids[key])
+        return Wires((self.size if key.stop is None else key.stop) - (key.start or 0))
+
+    def __add__(self, other: Wires) -> Wires:
+        if self.ids is None or other.ids is None:
+            return Wires(self.size + other.size)
+        return Wires.of(self.ids + other.ids)
+
+    def split(self, *sizes: Int) -> list[Wires]:
+        """Runs of the given sizes from the front, followed by the rest."""
+        parts, start = [], 0
+        for size in sizes:
+            parts.append(self[start : start + size])
+            start += size
+        return [*parts, self[start:]]
+
+    @property
+    def is_empty(self) -> bool:
+        return not is_symbolic(self.size) and self.size == 0
+
+
+NO_WIRES = Wires.of(())
+
+
+@attrs.frozen
+class Call:
+    """A bloq on the wires of each of its registers, those it creates or consumes included."""
+
+    bloq: Bloq
+    wires: dict[str, Wires]
+
+
+@attrs.frozen
+class Loop:
+    """Steps repeated `count` times, kept folded while counting.
+
+    With an `index`, the steps depend on it and the last round is the widest. A `width_factor`
+    of 0 says that the steps add no qubits, as when they may not run at all.
+    """
+
+    steps: list[Step]
+    count: Int
+    index: sympy.Symbol | None = None
+    width_factor: Int = 1
+
+
+Step = Call | Loop
+
+
+def inverse(steps: list[Step]) -> list[Step]:
+    return [
+        Call(step.bloq.adjoint(), step.wires)
+        if isinstance(step, Call)
+        else attrs.evolve(step, steps=inverse(step.steps))
+        for step in reversed(steps)
+    ]

@@ -1,0 +1,127 @@
+"""The call graph and the width of a folded circuit."""
+
+from __future__ import annotations
+
+import functools
+import operator
+from collections import defaultdict
+from typing import Any
+
+import attrs
+import sympy
+from qualtran import Adjoint, Bloq, Signature
+from qualtran.bloqs.arithmetic import Add
+from qualtran.bloqs.bookkeeping import Allocate, Free
+from qualtran.resource_counting import QubitCount, get_cost_value
+
+from qeig_bloqs.bloqs.core.steps import Call, Loop, Step
+from qeig_bloqs.numerics.symbolic import Int, is_symbolic, maximum, total
+
+
+@attrs.frozen(cache_hash=True)
+class Summed(Bloq):
+    """A loop of symbolic length whose rounds differ. It occurs only in symbolic call graphs.
+
+    Its cost is the sum over `index` of the cost of `callees`, under any additive cost key.
+    """
+
+    callees: tuple[tuple[Bloq, Int], ...]
+    index: sympy.Symbol
+    count: Int
+
+    @property
+    def signature(self) -> Signature:
+        return Signature([])
+
+    def build_call_graph(self, ssa: Any) -> dict[Bloq, Int]:
+        return {bloq: self._total(n) for bloq, n in self.callees}
+
+    def my_static_costs(self, cost_key: Any) -> Any:
+        if not attrs.has(type(cost_key.zero())):
+            return NotImplemented
+        costs = (get_cost_value(bloq, cost_key) * n for bloq, n in self.callees)
+        return self._total(functools.reduce(operator.add, costs, cost_key.zero()))
+
+    def _total(self, cost: Any) -> Any:
+        if isinstance(cost, dict):
+            return {name: self._total(value) for name, value in cost.items()}
+        if attrs.has(type(cost)):
+            return type(cost)(**self._total(attrs.asdict(cost, recurse=False)))
+        return total(cost, self.index, self.count)
+
+    def adjoint(self) -> Summed:
+        return attrs.evolve(self, callees=tuple((b.adjoint(), n) for b, n in self.callees))
+
+    def __str__(self) -> str:
+        return f"Σ over j < {self.count}"
+
+
+def callees(steps: list[Step]) -> dict[Bloq, Int]:
+    counts: dict[Bloq, Int] = defaultdict(int)
+    for step in steps:
+        if isinstance(step, Call):
+            if not isinstance(step.bloq, Allocate | Free):
+                counts[step.bloq] += 1
+        elif step.index is not None:
+            counts[Summed(tuple(callees(step.steps).items()), step.index, step.count)] += 1
+        else:
+            for bloq, count in callees(step.steps).items():
+                counts[bloq] += count * step.count
+    return dict(counts)
+
+
+def width(bloq: Bloq) -> Int:
+    """Peak qubits of any bloq, workspace included."""
+    from qeig_bloqs.bloqs.core.base import CircuitBloq
+
+    if isinstance(bloq, CircuitBloq):
+        return bloq.qubits
+    return _foreign_width(bloq.subbloq if isinstance(bloq, Adjoint) else bloq)
+
+
+@functools.lru_cache(maxsize=4096)
+def _foreign_width(bloq: Bloq) -> Int:
+    if isinstance(bloq, Add):  # Qualtran's symbolic count leaves out the carries.
+        return bloq.signature.n_qubits() + bloq.b_dtype.bitsize - 1
+    return get_cost_value(bloq, QubitCount())
+
+
+def largest(*sizes: Int) -> Int:
+    """The maximum of sums of sizes, without those that another visibly exceeds."""
+    if not is_symbolic(*sizes):
+        return maximum(*sizes)
+
+    def covers(a: Int, b: Int) -> bool:
+        return all(c >= 0 for c in sympy.sympify(a - b).as_coefficients_dict().values())
+
+    kept: list[Int] = []
+    for size in sizes:
+        if not any(covers(other, size) for other in kept):
+            kept = [other for other in kept if not covers(size, other)] + [size]
+    return maximum(*kept)
+
+
+def growth(steps: list[Step]) -> tuple[Int, Int]:
+    """How many more qubits are live than at the start: at the peak, and at the end."""
+    peaks, live = [0], 0
+    for step in steps:
+        peak, net = _call_growth(step) if isinstance(step, Call) else _loop_growth(step)
+        peaks.append(live + peak)
+        live += net
+    return largest(*peaks), live
+
+
+def _call_growth(call: Call) -> tuple[Int, Int]:
+    signature = call.bloq.signature
+    before = sum(register.total_bits() for register in signature.lefts())
+    after = sum(register.total_bits() for register in signature.rights())
+    return width(call.bloq) - before, after - before
+
+
+def _loop_growth(loop: Loop) -> tuple[Int, Int]:
+    peak, net = growth(loop.steps)
+    if loop.width_factor != 1:
+        return peak * loop.width_factor, net * loop.width_factor
+    if loop.index is not None:
+        return sympy.sympify(peak).xreplace({loop.index: loop.count - 1}), 0
+    return peak + max(net, 0) * (loop.count - 1), net * loop.count

@@ -1,0 +1,154 @@
+"""Sums and products of block-encodings, and the way between a projector and its reflection."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+
+from qeig_bloqs.bloqs.core.arithmetic import at_most
+from qeig_bloqs.bloqs.core.circuit import Circuit, H, X
+from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, encoding_field, preparation_field
+from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
+from qeig_bloqs.bloqs.core.layers import flip_zero
+from qeig_bloqs.bloqs.core.tally import largest
+from qeig_bloqs.numerics.symbolic import Int, Real, ceil_log2
+
+
+@attrs.frozen(cache_hash=True)
+class Sum(Encoding):
+    """Block-encodes A + B, or A − B, with α = α_A + α_B. The two share their ancilla.
+
+    With `of_blocks`, each α is taken as 1, so the block is the mean of the two blocks.
+    """
+
+    first: Encoding = encoding_field()
+    second: Encoding = encoding_field()
+    subtract: bool = False
+    of_blocks: bool = False
+    rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    @property
+    def weights(self) -> tuple[Real, Real]:
+        return (1.0, 1.0) if self.of_blocks else (self.first.alpha, self.second.alpha)
+
+    @property
+    def system_bitsize(self) -> Int:
+        return self.first.system_bitsize
+
+    @property
+    def ancilla_bitsize(self) -> Int:
+        return 1 + largest(self.first.ancilla_bitsize, self.second.ancilla_bitsize)
+
+    @property
+    def alpha(self) -> Real:
+        return sum(self.weights)
+
+    @property
+    def epsilon(self) -> Real:
+        return self.first.epsilon + self.second.epsilon
+
+    def build(self, c: Circuit) -> None:
+        branch, ancilla = c["ancilla"].split(1)
+        with c.compute() as weigh:
+            c.add(H, q=branch)
+            first, second = self.weights
+            if first != second:
+                angle = 2 * math.atan(math.sqrt(second / first)) if c.unrolled else None
+                c.add(Rotation(self.rotation_eps, angle), q=branch)
+                c.add(H, q=branch)
+        for value, term in enumerate((self.first, self.second)):
+            with c.controlled_by(branch, value):
+                c.add(term, system=c["system"], ancilla=ancilla[: term.ancilla_bitsize])
+                if value and self.subtract:
+                    c.quarter_turns(2)
+        c.uncompute(weigh)
+
+
+@attrs.frozen(cache_hash=True)
+class Product(Encoding):
+    """Block-encodes A·B. If B is a state preparation, this prepares A applied to that state."""
+
+    outer: Encoding = encoding_field()
+    inner: Encoding = encoding_field()
+
+    @property
+    def system_bitsize(self) -> Int:
+        return self.outer.system_bitsize
+
+    @property
+    def ancilla_bitsize(self) -> Int:
+        return self.outer.ancilla_bitsize + self.inner.ancilla_bitsize
+
+    @property
+    def alpha(self) -> Real:
+        return self.outer.alpha * self.inner.alpha
+
+    @property
+    def epsilon(self) -> Real:
+        return self.outer.alpha * self.inner.epsilon + self.inner.alpha * self.outer.epsilon
+
+    def build(self, c: Circuit) -> None:
+        outer, inner = c["ancilla"].split(self.outer.ancilla_bitsize)
+        c.add(self.inner, system=c["system"], ancilla=inner)
+        c.add(self.outer, system=c["system"], ancilla=outer)
+
+
+@attrs.frozen(cache_hash=True)
+class PaddedIdentity(Encoding):
+    """The identity on d dimensions and 0 on the padding, which a shift must leave at 0."""
+
+    d: Int
+    ancilla_bitsize = 1
+
+    subroutine = "matrix encoding"
+
+    @property
+    def system_bitsize(self) -> Int:
+        return ceil_log2(self.d)
+
+    def build(self, c: Circuit) -> None:
+        for _ in c.when(2**self.system_bitsize - self.d):
+            with c.compute() as test:
+                outside = at_most(c, c["system"], self.d - 1)
+                c.add(X, q=outside)
+            c.cnot(outside, c["ancilla"])
+            c.uncompute(test)
+
+
+@attrs.frozen(cache_hash=True)
+class ReflectionProjector(Transformed):
+    """Block-encodes Π = (I + R)/2, or I − Π, from one controlled use of the reflection R = 2Π − I."""
+
+    encoding: Encoding = preparation_field()
+    complement: bool = False
+
+    @property
+    def ancilla_bitsize(self) -> Int:
+        return 1 + self.encoding.ancilla_bitsize
+
+    def build(self, c: Circuit) -> None:
+        branch, ancilla = c["ancilla"].split(1)
+        with c.compute() as superpose:
+            c.add(H, q=branch)
+        with c.controlled_by(branch):
+            c.add(self.encoding, system=c["system"], ancilla=ancilla)
+            if self.complement:
+                c.quarter_turns(2)
+        c.uncompute(superpose)
+
+
+@attrs.frozen(cache_hash=True)
+class BlockReflection(Transformed):
+    """U†(2|0⟩⟨0| − I)U, which block-encodes 2Π − I if U block-encodes the projector Π."""
+
+    encoding: Encoding = encoding_field()
+
+    is_self_inverse = True
+
+    def build(self, c: Circuit) -> None:
+        with c.compute() as use:
+            c.add(self.encoding, system=c["system"], ancilla=c["ancilla"])
+        flip_zero(c, c["ancilla"])
+        c.quarter_turns(2)
+        c.uncompute(use)

@@ -1,0 +1,149 @@
+"""The `banded` block-encoding: about √s queries per unit of norm, whatever the entries.
+
+The entries are split by size into bands, each encoded at the α that its row sums allow. The
+derivation is in docs/encodings.md.
+"""
+
+from __future__ import annotations
+
+import functools
+
+import attrs
+
+from qeig_bloqs.bloqs.core.circuit import Circuit, X
+from qeig_bloqs.bloqs.core.encoding import Composed, Encoding
+from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
+from qeig_bloqs.bloqs.core.gradient import PhaseByValue
+from qeig_bloqs.bloqs.core.layers import Exchange, hadamards
+from qeig_bloqs.bloqs.encodings.algebra import Sum
+from qeig_bloqs.bloqs.encodings.amplitude import EntryAmplitude, read_and_compare
+from qeig_bloqs.bloqs.encodings.matrix import Spread, transpose
+from qeig_bloqs.bloqs.memory.entries import EntryOracle
+from qeig_bloqs.bloqs.transforms.amplification import LinearAmplification
+from qeig_bloqs.numerics.bands import Bands
+from qeig_bloqs.numerics.symbolic import Int, Real, is_symbolic, sqrt
+
+
+@attrs.frozen(cache_hash=True)
+class RowState(Encoding):
+    """|i⟩|0⟩|0⟩ → |i⟩ Σ_k Σ_(r < |A_ik|) |k⟩|r⟩, over the entries of one band, subnormalised.
+
+    Keeping the comparison register r gives each entry the weight √|A_ik| with no square root
+    computed. The squared norm is the row's sum over (padded length)·(top of the band).
+    """
+
+    oracle: EntryOracle
+    skip: Int
+    span: Int
+
+    ancilla_bitsize = 1
+    subroutine = "entry to amplitude"
+
+    @property
+    def system_bitsize(self) -> Int:
+        return self.oracle.address_bits + self.oracle.format.magnitude_bits - self.skip
+
+    @property
+    def alpha(self) -> Real:
+        return sqrt(2**self.oracle.column_bits * self.oracle.format.unit / 2**self.skip)
+
+    def build(self, c: Circuit) -> None:
+        address, uniform = c["system"].split(self.oracle.address_bits)
+        hadamards(c, c["system"][self.oracle.row_bits :])
+        with c.compute() as comparison:
+            _, flag = read_and_compare(c, self.oracle, address, uniform, self.skip, self.span)
+            c.add(X, q=flag)
+        c.cnot(flag, c["ancilla"])
+        c.uncompute(comparison)
+
+
+@attrs.frozen(cache_hash=True)
+class BandProduct(Encoding):
+    """One band as the overlaps of its row states with its column states, times the phases."""
+
+    rows: Encoding
+    oracle: EntryOracle
+
+    subroutine = "matrix encoding"
+
+    @property
+    def system_bitsize(self) -> Int:
+        return self.oracle.row_bits
+
+    @property
+    def ancilla_bitsize(self) -> Int:
+        return self.rows.system_bitsize - self.system_bitsize + 2 * self.rows.ancilla_bitsize
+
+    @property
+    def alpha(self) -> Real:
+        return self.rows.alpha**2
+
+    def build(self, c: Circuit) -> None:
+        flags, spare, rest = c["ancilla"].split(*[self.rows.ancilla_bitsize] * 2)
+        state = c["system"] + rest
+        address = state[: self.oracle.address_bits]
+        with c.compute() as prepare:
+            c.add(self.rows, system=state, ancilla=flags)
+        c.add(Exchange(flags.size), x=flags, y=spare)  # Each side is flagged on its own.
+        transpose(c, self.oracle, address)
+        with c.compute() as read:
+            word = c.add(self.oracle, address=address)["value"]
+        phase_bits = self.oracle.format.phase_bits
+        c.add(PhaseByValue(phase_bits), value=word[:phase_bits])
+        c.uncompute(read)
+        c.uncompute(prepare)
+
+
+@attrs.frozen(cache_hash=True)
+class BandedEncoding(Composed):
+    """Block-encodes a Hermitian matrix of norm at most 1, with dense or sparse access.
+
+    The smallest entries are encoded plainly. Before each further band is added, the sum so far is
+    amplified down to the α that its norm allows. A symbolic cost is for a fixed number of bands,
+    and for sizes at which every amplification has a gain above 1.
+
+    Args:
+        oracle: the entries; with a sparsity, access is sparse.
+        bands: the thresholds and row sums, as `choose_bands` returns them.
+        error: what all the amplifications together may add to the oracle's rounding.
+    """
+
+    oracle: EntryOracle
+    bands: Bands
+    error: Real
+    rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    def _amplified(self, encoding: Encoding, norm: Real, error: Real, **options: Int) -> Encoding:
+        """The encoding at α = norm/fill, each singular value within a relative `error`."""
+        bound = norm / encoding.alpha
+        gain = self.bands.fill / bound
+        if not is_symbolic(gain) and gain <= 1:
+            return encoding
+        return LinearAmplification(
+            encoding, gain, bound, error, rotation_eps=self.rotation_eps, **options
+        )
+
+    @functools.cached_property
+    def circuit(self) -> Encoding:
+        oracle, skips = self.oracle, self.bands.skips
+        share = self.error / max(2 * (len(skips) - 1), 1)
+        total: Encoding = Spread(EntryAmplitude(oracle, skips[0]), oracle)
+        for j, row_sum in enumerate(self.bands.row_sums):
+            if j > 0 or self.bands.amplify_first:
+                # What is missing from A has a norm of at most its largest row sum.
+                norm = 1 + self.epsilon + row_sum
+                total = self._amplified(total, norm, share / norm)
+            state = RowState(oracle, skips[j + 1], skips[j] - skips[j + 1])
+            rows = self._amplified(
+                state, sqrt(row_sum), share / (2 * row_sum), input_bits=oracle.row_bits
+            )
+            total = Sum(total, BandProduct(rows, oracle), rotation_eps=self.rotation_eps)
+        return total
+
+    @property
+    def alpha(self) -> Real:
+        return self.circuit.alpha
+
+    @property
+    def epsilon(self) -> Real:
+        return self.error + (self.oracle.sparsity or self.oracle.d) * self.oracle.format.error

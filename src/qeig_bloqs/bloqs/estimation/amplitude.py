@@ -1,0 +1,59 @@
+"""Amplitude estimation (Theorem 2.3)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from qeig_bloqs.bloqs.core.circuit import Circuit
+from qeig_bloqs.bloqs.core.encoding import Encoding, preparation_field
+from qeig_bloqs.bloqs.core.layers import flip_zero
+from qeig_bloqs.bloqs.estimation.phase import WalkPhaseEstimation
+from qeig_bloqs.bloqs.states.window import GaussianWindowState
+from qeig_bloqs.numerics.symbolic import Int, Real, ln, sqrt
+
+
+@attrs.frozen(cache_hash=True)
+class AmplitudeReflection(Encoding):
+    """U†(2Π − I)U: a reflection whose block is the number 2‖ψ‖² − 1."""
+
+    preparation: Encoding = preparation_field()
+
+    system_bitsize = 0
+    is_self_inverse = True
+
+    @property
+    def ancilla_bitsize(self) -> Int:
+        return self.preparation.system_bitsize + self.preparation.ancilla_bitsize
+
+    def build(self, c: Circuit) -> None:
+        system, flags = c["ancilla"].split(self.preparation.system_bitsize)
+        with c.compute() as prepare:
+            c.add(self.preparation, system=system, ancilla=flags)
+        flip_zero(c, flags)
+        c.quarter_turns(2)
+        c.uncompute(prepare)
+
+
+@attrs.frozen(cache_hash=True)
+class AmplitudeEstimation(WalkPhaseEstimation):
+    """Estimates the norm ‖ψ‖ of a subnormalised state, from N uses of its preparation.
+
+    The Gaussian window gives the confidence in a single run, with no median of repetitions.
+    """
+
+    @classmethod
+    def of(cls, preparation: Any, error: Real, delta: Real) -> AmplitudeEstimation:
+        """Within `error`, the theorem's 1/M, with probability 1 − δ."""
+        # The phase may be off by 2·error. A tail of δ/4 and a window that is √δ/2 away in norm
+        # leave at most (√δ/2 + √δ/2)² = δ.
+        deviation = 2 * error / sqrt(2 * ln(8 / delta))
+        window = GaussianWindowState.for_deviation(deviation, sqrt(delta) / 2)
+        return cls(AmplitudeReflection(preparation), window=window, dithered=True)
+
+    @staticmethod
+    def amplitude(phase: float) -> float:
+        """The norm that an estimated phase stands for."""
+        return float(np.abs(np.cos(phase / 2)))

@@ -1,0 +1,191 @@
+"""Estimating |λ_q| by search (Theorem 4.8), and the eigenvalues inside a known subspace."""
+
+from __future__ import annotations
+
+import abc
+import math
+
+import attrs
+from numpy.typing import ArrayLike
+
+from qeig_bloqs.bloqs.core.circuit import Circuit
+from qeig_bloqs.bloqs.core.data import Data, data_field
+from qeig_bloqs.bloqs.core.encoding import Encoding, encoding_field
+from qeig_bloqs.bloqs.core.gradient import Shot
+from qeig_bloqs.bloqs.core.procedure import Procedure, independently
+from qeig_bloqs.bloqs.encodings.algebra import Product, ReflectionProjector
+from qeig_bloqs.bloqs.encodings.inner_product import InnerProductEncoding
+from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeEstimation
+from qeig_bloqs.bloqs.estimation.counting import EigenvalueMarker, TraceState
+from qeig_bloqs.bloqs.memory.models import Memory, memory_field
+from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
+from qeig_bloqs.bloqs.states.window import GaussianWindowState
+from qeig_bloqs.bloqs.transforms.evolution import HamiltonianSimulation
+from qeig_bloqs.bloqs.transforms.projector import Projector
+from qeig_bloqs.numerics import kp_tree
+from qeig_bloqs.numerics.symbolic import (
+    Int,
+    Real,
+    ceil,
+    ceil_log2,
+    ln,
+    log2,
+    maximum,
+    minimum,
+    sqrt,
+)
+
+
+@attrs.frozen(cache_hash=True)
+class Bisection(Procedure):
+    """Narrows a bracket around |λ_q| by asking whether q eigenvalues lie above its middle."""
+
+    encoding: Encoding = encoding_field()
+    q: Int
+    error: Real
+    delta: Real
+    norm: Real = 1
+
+    @property
+    @abc.abstractmethod
+    def shrink(self) -> float:
+        """The factor by which one test shortens the bracket."""
+
+    @property
+    @abc.abstractmethod
+    def tests(self) -> Int: ...
+
+    @property
+    @abc.abstractmethod
+    def cut(self) -> Real:
+        """An estimated amplitude above this answers yes."""
+
+    @abc.abstractmethod
+    def test(self, index: Int, middle: float | None = None) -> Shot: ...
+
+    @property
+    def _size(self) -> Int:
+        return 2**self.encoding.system_bitsize
+
+
+@attrs.frozen(cache_hash=True)
+class EigenvalueSearch(Bisection):
+    """Estimates |λ_q| within `error`, with probability 1 − δ, in Õ(√(qd)·α/error) uses.
+
+    Each test estimates the norm of a `TraceState` of a projector whose edge spans the middle third
+    of the bracket. Either answer rules out an outer third, so only the last tests are sharp.
+
+    Args:
+        encoding: block-encodes A.
+        norm: a bound on ‖A‖, at most α.
+    """
+
+    shrink = 2 / 3
+
+    @property
+    def tests(self) -> Int:
+        return maximum(ceil(ln(self.norm / (2 * self.error)) / math.log(3 / 2)), 1)
+
+    @property
+    def _roots(self) -> Real:
+        # D·amplitude² is at least q − 1/8 for a clear yes, and at most q − 15/16 for a clear no.
+        return sqrt(self.q - 1 / 8) + sqrt(self.q - 15 / 16)
+
+    @property
+    def cut(self) -> Real:
+        return self._roots / (2 * sqrt(self._size))
+
+    def test(self, index: Int, middle: float | None = None) -> Shot:
+        leak = minimum(1 / (16 * self.q), 1 / (4 * sqrt(self._size)))
+        edge = self.norm * self.shrink**index / 3
+        state = TraceState(Projector(self.encoding, edge, leak, threshold=middle))
+        margin = 13 / 16 / (2 * self._roots * sqrt(self._size))
+        return self.shot(AmplitudeEstimation.of(state, margin, self.delta / self.tests))
+
+    def build(self, c: Circuit) -> None:
+        for index in c.each(self.tests):
+            c.add(self.test(index))
+
+
+@attrs.frozen(cache_hash=True)
+class PaperEigenvalueSearch(Bisection):
+    """The same estimate by the proof of Theorem 4.8, at its constants, where error = γ/100.
+
+    Each test marks the eigenvalues by Gaussian phase estimation of e^(iπA/2).
+    """
+
+    shrink = 1 / 2
+
+    @property
+    def tests(self) -> Int:
+        return ceil_log2(3 * self.norm / self.error)
+
+    @property
+    def _misread(self) -> Real:
+        """δ′, the chance that phase estimation misses an eigenvalue by more than error/2."""
+        return self.delta / (10 * self._size)
+
+    @property
+    def cut(self) -> Real:
+        yes, no = self.q / self._size - self._misread, (self.q - 1) / self._size + self._misread
+        return (sqrt(yes) + sqrt(no)) / 2
+
+    def test(self, index: Int, middle: float | None = None) -> Shot:
+        error, misread = self.error / self.norm, self._misread
+        bits = ceil_log2(2 * log2(1 / misread) / error) + 2
+        # The tail takes δ′/4. Truncation, angles and simulation together take √δ′/2 in norm.
+        width = math.sqrt(math.pi) * sqrt(2 * ln(8 / misread)) / (math.pi * error / 4)
+        window = GaussianWindowState(bits, width, kp_tree.angle_bits(2**bits, sqrt(misread) / 8))
+        time = math.pi / (2 * self.norm)
+        evolution = HamiltonianSimulation(self.encoding, time, sqrt(misread) / (4 * bits))
+        state = EigenvalueMarker(evolution, window, middle and middle / self.norm)
+        margin, share = 1 / (5 * sqrt(self.q * self._size)), self.delta / (10 * log2(3 / error))
+        return self.shot(AmplitudeEstimation.of(state, margin, share))
+
+    def build(self, c: Circuit) -> None:
+        for _ in c.loop(self.tests):
+            c.add(self.test(0))
+
+
+@attrs.frozen(cache_hash=True)
+class RayleighRitz(Procedure):
+    """Estimates the q×q matrix W†AW within `error` in operator norm, with probability 1 − δ.
+
+    Its eigenvectors turn a basis W of an invariant subspace into eigenvectors of A. Each entry
+    comes from quadratic forms u†Au, which amplitude estimation reads off (1 + u†Au/α)/2.
+    """
+
+    encoding: Encoding = encoding_field()
+    d: Int
+    q: Int
+    error: Real
+    delta: Real
+    is_complex: bool = True
+    memory: Memory = memory_field()
+    basis: Data | None = data_field()
+
+    def within(self, basis: ArrayLike) -> RayleighRitz:
+        """The same procedure for the d×q orthonormal columns W."""
+        return attrs.evolve(self, basis=Data.of(basis))
+
+    @property
+    def forms(self) -> Int:
+        return self.q**2 if self.is_complex else ceil(self.q * (self.q + 1) / 2)
+
+    @property
+    def _form_error(self) -> Real:
+        # An entry off the diagonal carries twice a form's error in each of its parts.
+        return self.error / (1 + (self.q - 1) * (3 if self.is_complex else 2))
+
+    @property
+    def tree(self) -> KPStatePreparation:
+        bits = kp_tree.angle_bits(self.d, self._form_error / 40, is_complex=self.is_complex)
+        return KPStatePreparation(self.d, bits, self.memory, self.is_complex)
+
+    def form(self, tree: KPStatePreparation) -> Shot:
+        state = ReflectionProjector(InnerProductEncoding(tree, Product(self.encoding, tree)))
+        margin = 0.9 * self._form_error / (2 * self.encoding.alpha)
+        return self.shot(AmplitudeEstimation.of(state, margin, self.delta / self.forms))
+
+    def build(self, c: Circuit) -> None:
+        independently(c, self.form(self.tree), self.forms)

@@ -1,0 +1,97 @@
+"""The inner-product estimator (Theorem 4.4)."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from qeig_bloqs.bloqs.core.circuit import Circuit
+from qeig_bloqs.bloqs.core.gradient import Shot
+from qeig_bloqs.bloqs.core.procedure import Procedure, independently
+from qeig_bloqs.bloqs.encodings.algebra import Product
+from qeig_bloqs.bloqs.encodings.amplitude import EntryAmplitude
+from qeig_bloqs.bloqs.encodings.inner_product import InnerProductEncoding, InnerProductReflection
+from qeig_bloqs.bloqs.estimation.phase import GaussianPhaseEstimation, WalkPhaseEstimation
+from qeig_bloqs.bloqs.estimation.search import FindAllMarked, Marker
+from qeig_bloqs.bloqs.memory.entries import EntryOracle
+from qeig_bloqs.bloqs.states.preparation import KPStatePreparation, Uniform
+from qeig_bloqs.bloqs.states.window import GaussianWindowState
+from qeig_bloqs.bloqs.transforms.evolution import HamiltonianSimulation
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.symbolic import Int, Real, maximum
+
+
+@attrs.frozen(cache_hash=True)
+class InnerProductEstimator(Procedure):
+    """Estimates ⟨u, w⟩ for a real row u and a unit vector w, with an unbiased Gaussian error.
+
+    The entries of u that reach the split unit/2^skip are found by search and multiplied
+    classically. The rest give the block ⟨u_small, w⟩/α with α = √(padded d)·split, which one run
+    of Gaussian phase estimation measures.
+
+    Args:
+        oracle: the row u.
+        vector: prepares w.
+        window: the window of phase estimation.
+        skip: sets the split. With 0 no entry is large and there is no search.
+        large_entries: a bound on how many entries reach the split.
+        search_delta: the chance that the search misses one.
+        simulation_error: if given, estimate the phase of e^(iπ⟨u_small, w⟩/4) as the paper does,
+            with each power simulated to this error. Otherwise estimate that of the walk.
+    """
+
+    oracle: EntryOracle
+    vector: KPStatePreparation
+    window: GaussianWindowState
+    skip: Int
+    large_entries: Int
+    search_delta: Real
+    simulation_error: Real | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if not self.oracle.one_row or not self.oracle.format.is_real or self.vector.is_complex:
+            raise InputError("the inner-product estimator takes one real row and a real vector")
+
+    @property
+    def large_half(self) -> FindAllMarked | None:
+        if self.skip == 0:
+            return None
+        marker = Marker(self.oracle, self.oracle.format.phase_bits, maximum(self.skip, 1))
+        return FindAllMarked(marker, self.large_entries, self.search_delta)
+
+    @property
+    def alpha(self) -> Real:
+        return InnerProductReflection(EntryAmplitude(self.oracle, self.skip), self.vector).alpha
+
+    @property
+    def small_half(self) -> Shot:
+        row = EntryAmplitude(self.oracle, self.skip)
+        if self.simulation_error is None:
+            reflection = InnerProductReflection(row, self.vector)
+            return self.shot(WalkPhaseEstimation(reflection, window=self.window, dithered=True))
+        block = InnerProductEncoding(self.vector, Product(row, Uniform(row.system_bitsize)))
+        # The uniform state's amplitudes 1/√D are not part of that encoding's own α.
+        time = math.pi / 4 * self.alpha / block.alpha
+        evolution = HamiltonianSimulation(block, time, self.simulation_error)
+        return self.shot(GaussianPhaseEstimation(evolution, window=self.window))
+
+    def small_estimates(self, phases: NDArray[Any]) -> NDArray[np.float64]:
+        """The estimates of ⟨u_small, w⟩ that these estimated phases stand for."""
+        if self.simulation_error is not None:
+            return 4 / np.pi * phases
+        # A Gaussian error of variance σ² in a phase shrinks its cosine by e^(−σ²/2) on average.
+        return self.alpha * math.exp(self.window.deviation**2 / 2) * np.cos(phases)
+
+    def search(self, c: Circuit, times: Int = 1) -> None:
+        """Add the large half, if there is one."""
+        if self.large_half is not None:
+            for _ in c.when(self.skip):
+                independently(c, self.large_half, times)
+
+    def build(self, c: Circuit) -> None:
+        self.search(c)
+        c.add(self.small_half)

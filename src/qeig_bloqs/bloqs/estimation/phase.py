@@ -1,0 +1,167 @@
+"""Phase estimation with a Gaussian window (Theorem 4.2, Corollary 4.3)."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from qualtran import Bloq, Register
+from qualtran.bloqs.basic_gates import TwoBitSwap
+
+from qeig_bloqs.bloqs.core.base import CircuitBloq, port
+from qeig_bloqs.bloqs.core.circuit import GRADIENT, Circuit, H
+from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, encoding_field
+from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
+from qeig_bloqs.bloqs.core.gradient import PhaseByValue
+from qeig_bloqs.bloqs.core.layers import flip_zero, repeat
+from qeig_bloqs.bloqs.core.steps import Wires
+from qeig_bloqs.bloqs.states.window import GaussianWindowState
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.symbolic import Int, Real, ceil_div
+
+#: The register that is measured. It starts in |0⟩, and the outcome y stands for 2πy/N.
+ESTIMATE = "estimate"
+
+
+@attrs.frozen(cache_hash=True)
+class InverseFourier(CircuitBloq):
+    """|z⟩ → Σ_y e^(−2πiyz/N)|y⟩/√N, exactly, through the phase gradient."""
+
+    bitsize: Int
+
+    subroutine = "Fourier transform"
+
+    def registers(self) -> list[Register | None]:
+        return [port("q", self.bitsize)]
+
+    def build(self, c: Circuit) -> None:
+        q, last = c["q"], self.bitsize - 1
+        for i in c.loop(ceil_div(last, 2)):
+            c.add(TwoBitSwap(), x=q[i], y=q[last - i])
+        c.add(H, q=q[last])
+        for done in c.each(last):
+            _, target, lower = q.split(last - 1 - done, 1)
+            zero = c.allocate(1)
+            with c.controlled_by(target):
+                c.add(PhaseByValue(done + 2).adjoint(), value=zero + lower)
+            c.free(zero)
+            c.add(H, q=target)
+
+
+def phases_from(fractions: ArrayLike, offsets: ArrayLike = 0.0) -> NDArray[np.float64]:
+    """Outcomes y/N as phases in [−π, π), with the dither that was added taken off again."""
+    return (2 * np.pi * np.asarray(fractions) - np.asarray(offsets) + np.pi) % (2 * np.pi) - np.pi
+
+
+@attrs.frozen(cache_hash=True)
+class WindowedEstimation(CircuitBloq):
+    """Prepare the window, apply powers of a unitary, and transform back."""
+
+    window: GaussianWindowState = attrs.field(kw_only=True)
+    dithered: bool = attrs.field(default=False, kw_only=True)
+    offset: float | None = attrs.field(default=None, kw_only=True, metadata={"data": True})
+    rotation_eps: Real = attrs.field(default=DEFAULT_ROTATION_EPS, kw_only=True)
+
+    def _estimate(self, c: Circuit, apply_powers: Any) -> None:
+        z, last = c[ESTIMATE], self.window.bitsize - 1
+        c.add(self.window.preparation, system=z)
+        apply_powers(lambda place: z[last - place])
+        for place in c.loop(self.window.bitsize if self.dithered else 0):
+            angle = (
+                math.ldexp(self.offset, place) if c.unrolled and self.offset is not None else None
+            )
+            c.add(Rotation(self.rotation_eps, angle), q=z[last - place])
+        c.add(InverseFourier(self.window.bitsize), q=z)
+
+
+@attrs.frozen(cache_hash=True)
+class GaussianPhaseEstimation(WindowedEstimation):
+    """Estimates an eigenphase of any unitary with a discrete Gaussian error, in N − 1 uses.
+
+    With U|ψ⟩ = e^(iπa/4)|ψ⟩, the outcome y gives the estimate 8y/N of a, read in [−4, 4), with
+    standard deviation 4/(s√π). A unitary with a `power` method is asked for its powers.
+
+    Args:
+        unitary: U.
+        window: the window, of N points and width s.
+        dithered: add the phase `offset` to U. Drawn uniformly below 2π/N and subtracted from the
+            estimate, it makes the error a continuous Gaussian, exactly centred.
+
+    Registers:
+        estimate: log₂ N qubits in |0⟩, which end as y.
+        others: those of U, holding |ψ⟩.
+    """
+
+    unitary: Bloq
+
+    def __attrs_post_init__(self) -> None:
+        names = [register.name for register in self.unitary.signature]
+        if not self.unitary.signature.thru_registers_only or ESTIMATE in names:
+            raise InputError(
+                f"{self.unitary} must be a unitary with no register named {ESTIMATE!r}"
+            )
+
+    def registers(self) -> list[Register | None]:
+        targets = [register for register in self.unitary.signature if register.name != GRADIENT]
+        return [port(ESTIMATE, self.window.bitsize), *targets]
+
+    def build(self, c: Circuit) -> None:
+        wires = {register.name: c[register.name] for register in self.ports()[1:]}
+
+        def apply_powers(bit: Any) -> None:
+            for place in c.each(self.window.bitsize):
+                with c.controlled_by(bit(place)):
+                    if hasattr(self.unitary, "power") and callable(self.unitary.power):
+                        c.add(self.unitary.power(2**place), **wires)
+                    else:
+                        repeat(c, self.unitary, 2**place, **wires)
+
+        self._estimate(c, apply_powers)
+
+
+@attrs.frozen(cache_hash=True)
+class QubitizationWalk(Transformed):
+    """W = (2Π − I)U for a self-inverse U. An eigenvalue x of the block gives phases ±arccos x."""
+
+    encoding: Encoding = encoding_field()
+
+    def build(self, c: Circuit) -> None:
+        c.add(self.encoding, system=c["system"], ancilla=c["ancilla"])
+        flip_zero(c, c["ancilla"])
+        c.quarter_turns(2)
+
+
+@attrs.frozen(cache_hash=True)
+class WalkPhaseEstimation(WindowedEstimation):
+    """Gaussian phase estimation of the walk of a self-inverse encoding, in N/2 uncontrolled steps.
+
+    The cosine of the estimated phase estimates an eigenvalue of the block. Reflecting before and
+    after turns W^k into W^(−k), so each control qubit but one chooses between the two for the
+    price of a reflection (Babbush et al., 2018). Arguments are as for `GaussianPhaseEstimation`.
+    """
+
+    encoding: Encoding = encoding_field()
+
+    def registers(self) -> list[Register | None]:
+        return [port(ESTIMATE, self.window.bitsize), *self.encoding.registers()]
+
+    def build(self, c: Circuit) -> None:
+        walk = QubitizationWalk(self.encoding)
+        wires = {"system": c["system"], "ancilla": c["ancilla"]}
+
+        def reverse_unless(bit: Wires) -> None:
+            with c.controlled_by(bit, 0):
+                flip_zero(c, c["ancilla"])
+
+        def apply_powers(bit: Any) -> None:
+            with c.controlled_by(bit(0)):
+                c.add(walk, **wires)
+            for place in c.each(self.window.bitsize - 1):
+                reverse_unless(bit(place + 1))
+                repeat(c, walk, 2**place, **wires)
+                reverse_unless(bit(place + 1))
+
+        self._estimate(c, apply_powers)

@@ -1,0 +1,128 @@
+"""Finding all marked items (Theorem 2.2)."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import attrs
+from qualtran import Register, Side
+
+from qeig_bloqs.bloqs.core.base import CircuitBloq, port
+from qeig_bloqs.bloqs.core.circuit import Circuit
+from qeig_bloqs.bloqs.core.gradient import Shot
+from qeig_bloqs.bloqs.core.layers import SelfInverse, flip_zero, hadamards, repeat
+from qeig_bloqs.bloqs.core.procedure import Procedure, independently
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.symbolic import Int, Real, ceil, floor, is_symbolic, ln, maximum, minimum
+
+
+@attrs.frozen(cache_hash=True)
+class Marker(SelfInverse):
+    """The sign −1 on every address whose word has a 1 among `bits` bits from position `start`.
+
+    The reader is a `TableLookup`, an `EntryOracle`, or an `OracleRead` of any XOR oracle.
+    """
+
+    reader: Any
+    start: Int = 0
+    bits: Int = 1
+
+    def registers(self) -> list[Register | None]:
+        return [port("address", self.reader.address_bits)]
+
+    def build(self, c: Circuit) -> None:
+        with c.compute() as read:
+            word = c.add(self.reader, address=c["address"])["value"]
+        flip_zero(c, word[self.start : self.start + self.bits])
+        c.quarter_turns(2)
+        c.uncompute(read)
+
+    def marks(self, word: Any) -> Any:
+        return (word >> (self.reader.word_bits - self.start - self.bits)) % 2**self.bits != 0
+
+
+@attrs.frozen(cache_hash=True)
+class SearchStep(CircuitBloq):
+    """One Grover iteration."""
+
+    marker: Marker
+
+    def registers(self) -> list[Register | None]:
+        return self.marker.registers()
+
+    def build(self, c: Circuit) -> None:
+        c.add(self.marker, address=c["address"])
+        with c.compute() as basis:
+            hadamards(c, c["address"])
+        flip_zero(c, c["address"])
+        c.quarter_turns(2)
+        c.uncompute(basis)
+
+
+@attrs.frozen(cache_hash=True)
+class GroverSearch(CircuitBloq):
+    """Grover iterations from the uniform state, then one read, so that the outcome shows its word."""
+
+    marker: Marker
+    iterations: Int
+
+    def registers(self) -> list[Register | None]:
+        reader = self.marker.reader
+        created = {"value": reader.word_bits, "junk": reader.junk_bits}
+        return [*self.marker.registers(), *(port(n, b, Side.RIGHT) for n, b in created.items())]
+
+    def amplify(self, c: Circuit) -> None:
+        hadamards(c, c["address"])
+        if self.iterations != 0:
+            for _ in c.when(self.iterations):
+                repeat(c, SearchStep(self.marker), self.iterations, address=c["address"])
+
+    def build(self, c: Circuit) -> None:
+        self.amplify(c)
+        c.create(c.add(self.marker.reader, address=c["address"]), "value", "junk")
+
+
+@attrs.frozen(cache_hash=True)
+class FindAllMarked(Procedure):
+    """Finds all marked addresses with probability 1 − δ, if there are at most `bound` of them.
+
+    It takes O(√(d·bound)·ln(bound/δ)) queries, and nothing in it depends on an outcome. With t of
+    D addresses marked and sin²θ = t/D, a search of (3^k − 1)/2 iterations succeeds at least half
+    the time when π/4 ≤ 3^k·θ ≤ 3π/4. One k fits every t, and each k runs often enough to collect
+    all items of the largest t that it fits.
+    """
+
+    marker: Marker
+    bound: Int
+    delta: Real
+
+    def __attrs_post_init__(self) -> None:
+        if not is_symbolic(self.bound, self.delta) and not (self.bound >= 1 and 0 < self.delta < 1):
+            raise InputError("a search needs a bound of at least 1 and a delta between 0 and 1")
+
+    @property
+    def _addresses(self) -> Int:
+        return 2**self.marker.reader.address_bits
+
+    @property
+    def _first_level(self) -> Int:
+        # θ ≤ (π/2)·√(t/D), so 9^k ≤ 2.2·D/t keeps 3^k·θ below 3π/4.
+        return floor(ln(2.2 * maximum(self._addresses / self.bound, 1)) / math.log(9))
+
+    @property
+    def levels(self) -> Int:
+        last = ceil(ln((math.pi / 4) ** 2 * self._addresses) / math.log(9))
+        return maximum(last - self._first_level + 1, 1)
+
+    def level(self, index: Int) -> tuple[Shot, Int]:
+        """One level's circuit, and how often it runs."""
+        k = self._first_level + index
+        most = minimum(self.bound, (3 * math.pi / 4) ** 2 * self._addresses / 9**k)
+        iterations = (3**k - 1) / 2 if is_symbolic(k) else (3**k - 1) // 2
+        runs = ceil(2 * most * ln(self.bound / self.delta))
+        return self.shot(GroverSearch(self.marker, iterations)), runs
+
+    def build(self, c: Circuit) -> None:
+        for index in c.each(self.levels):
+            independently(c, *self.level(index))

@@ -1,0 +1,7 @@
+"""Reading classical data: tables, matrix entries and their positions."""
+
+from qeig_bloqs.bloqs.memory.entries import EntryOracle, OracleRead, PositionOracle
+from qeig_bloqs.bloqs.memory.lookup import TableLookup
+from qeig_bloqs.bloqs.memory.models import Memory
+
+__all__ = ["EntryOracle", "Memory", "OracleRead", "PositionOracle", "TableLookup"]

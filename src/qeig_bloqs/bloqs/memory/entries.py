@@ -1,0 +1,248 @@
+"""The oracles for a matrix's entries and for the positions of its nonzero entries."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from qualtran import Bloq, Register, Side
+
+from qeig_bloqs.bloqs.core.base import CircuitBloq, port
+from qeig_bloqs.bloqs.core.circuit import Circuit
+from qeig_bloqs.bloqs.core.data import Data, data_field, derived
+from qeig_bloqs.bloqs.core.layers import SelfInverse, Xor, XorConstant
+from qeig_bloqs.bloqs.memory.lookup import TableLookup
+from qeig_bloqs.bloqs.memory.models import Memory, memory_field
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.fixed_point import EntryFormat
+from qeig_bloqs.numerics.symbolic import Int, ceil_log2, is_symbolic
+
+
+@attrs.frozen(cache_hash=True)
+class OracleRead(CircuitBloq):
+    """A user's XOR oracle as a lookup: |a⟩ → |a⟩|word⟩. Each direction is one matrix query.
+
+    The oracle's last register receives the word. The others, in order, make up the address.
+    """
+
+    oracle: Bloq
+
+    def __attrs_post_init__(self) -> None:
+        if len(self.oracle.signature) < 2 or not self.oracle.signature.thru_registers_only:
+            raise InputError(
+                f"{self.oracle} is no XOR oracle: it needs address registers and then a value "
+                "register, all passed through"
+            )
+
+    @property
+    def word_bits(self) -> Int:
+        return self.oracle.signature[-1].total_bits()
+
+    @property
+    def address_bits(self) -> Int:
+        return self.qubit_count - self.word_bits
+
+    junk_bits = 0
+    query = "matrix"
+    subroutine = "matrix lookup"
+
+    def word(self, address: int) -> int:
+        """What the oracle returns, by Qualtran's classical simulation."""
+        bits = [int(bit) for bit in format(address << self.word_bits, f"0{self.qubit_count}b")]
+        inputs = {}
+        for register in self.oracle.signature:
+            part, bits = bits[: register.total_bits()], bits[register.total_bits() :]
+            values = register.dtype.from_bits_array(np.reshape(part, (*register.shape, -1)))
+            inputs[register.name] = values if register.shape else int(values)
+        try:
+            output = self.oracle.call_classically(**inputs)[-1]
+        except (NotImplementedError, ValueError) as error:
+            raise InputError(f"cannot simulate the oracle {self.oracle} on basis states") from error
+        digits = self.oracle.signature[-1].dtype.to_bits_array(np.asarray(output)).ravel()
+        return int("".join(map(str, digits)), 2)
+
+    @property
+    def qubit_count(self) -> Int:
+        return self.oracle.signature.n_qubits()
+
+    def registers(self) -> list[Register | None]:
+        return [port("address", self.address_bits), port("value", self.word_bits, Side.RIGHT)]
+
+    def build(self, c: Circuit) -> None:
+        c["value"] = c.allocate(self.word_bits)
+        sizes = {register.name: register.total_bits() for register in self.oracle.signature}
+        parts = (c["address"] + c["value"]).split(*sizes.values())
+        c.add(self.oracle, **dict(zip(sizes, parts, strict=False)))
+
+
+def checked_matrix(matrix: ArrayLike) -> NDArray[Any]:
+    entries = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
+    if entries.ndim != 2 or entries.shape[0] != entries.shape[1] or len(entries) < 2:
+        raise InputError(f"expected a square matrix of size at least 2, not {entries.shape}")
+    if not np.all(np.isfinite(entries)) or not np.any(entries):
+        raise InputError("the matrix is zero or holds NaN or infinity; give finite entries")
+    return entries.astype(complex if np.iscomplexobj(entries) else float)
+
+
+def slot_columns(matrix: NDArray[Any], slots: int) -> NDArray[np.int64]:
+    """The columns of each row's nonzero entries in order, and −1 in the slots left over."""
+    nonzero = (matrix != 0) | (matrix.T != 0)
+    if (longest := int(nonzero.sum(axis=1).max())) > slots:
+        raise InputError(f"a row has {longest} nonzero entries; raise the sparsity to that")
+    columns = np.full((len(matrix), slots), -1)
+    rows, found = np.nonzero(nonzero)
+    columns[rows, np.cumsum(nonzero, axis=1)[rows, found] - 1] = found
+    return columns
+
+
+def _entries(matrix: NDArray[Any], width: int, by_slot: bool) -> NDArray[Any]:
+    if not by_slot:
+        return np.pad(matrix, [(0, 0), (0, width - matrix.shape[1])])
+    columns = slot_columns(matrix, width)
+    return np.where(columns >= 0, np.take_along_axis(matrix, columns, axis=1), 0)
+
+
+def _row(matrix: NDArray[Any], row: int) -> NDArray[Any]:
+    return matrix[row]
+
+
+def _words(entries: NDArray[Any], entry_format: EntryFormat) -> NDArray[Any]:
+    return entry_format.words(entries.ravel())
+
+
+@attrs.frozen(cache_hash=True)
+class EntryOracle(CircuitBloq):
+    """|i⟩|j⟩ → |i⟩|j⟩|A_ij⟩, in signed fixed point, and 0 in the padding. The adjoint erases it.
+
+    Args:
+        d: the dimension.
+        format: how an entry is stored.
+        memory: the memory model, which may carry a user's oracle.
+        sparsity: if given, j counts the nonzero entries of row i instead of its columns.
+        one_row: the row is classical, so the address is j alone and a table spans d entries.
+        matrix: the entries.
+        row: that classical row.
+
+    Registers:
+        address: the row, unless it is classical, followed by the column or slot.
+        value (created), junk (created): as for `TableLookup`.
+    """
+
+    d: Int
+    format: EntryFormat
+    memory: Memory = memory_field()
+    sparsity: Int | None = None
+    one_row: bool = False
+    matrix: Data | None = data_field()
+    row: int | None = data_field()
+
+    def __attrs_post_init__(self) -> None:
+        if self.sparsity is not None and (self.one_row or self.memory.oracle is not None):
+            raise InputError("sparse access needs the whole matrix in a table or --entry-toffolis")
+        if self.memory.oracle is not None:
+            read = OracleRead(self.memory.oracle)
+            found, wanted = (read.address_bits, read.word_bits), (2 * self.row_bits, self.word_bits)
+            if found != wanted and not is_symbolic(*found, *wanted):
+                raise InputError(
+                    f"the oracle has {found[0]} address and {found[1]} value qubits; "
+                    f"this matrix and format need {wanted[0]} and {wanted[1]}"
+                )
+
+    @classmethod
+    def from_matrix(
+        cls, matrix: ArrayLike, magnitude_bits: int, memory: Any = "qram", **options: Any
+    ) -> EntryOracle:
+        """The oracle whose unit is the largest entry. `row=i` makes that row classical."""
+        entries = checked_matrix(matrix)
+        phase_bits = magnitude_bits + 2 if np.iscomplexobj(entries) else 1
+        stored = EntryFormat(magnitude_bits, float(np.abs(entries).max()), phase_bits)
+        data = Data.of(entries)
+        return cls(len(entries), stored, memory, one_row="row" in options, matrix=data, **options)
+
+    @property
+    def row_bits(self) -> Int:
+        return ceil_log2(self.d)
+
+    @property
+    def column_bits(self) -> Int:
+        return ceil_log2(self.d if self.sparsity is None else self.sparsity)
+
+    @property
+    def address_bits(self) -> Int:
+        return self.column_bits + (0 if self.one_row else self.row_bits)
+
+    @property
+    def word_bits(self) -> Int:
+        return self.format.word_bits
+
+    @property
+    def entries(self) -> Data | None:
+        """The unrounded entries in the order of their addresses."""
+        if self.one_row:
+            return derived(_row, self.matrix, self.row)
+        return derived(_entries, self.matrix, 2**self.column_bits, self.sparsity is not None)
+
+    @property
+    def reader(self) -> TableLookup | OracleRead:
+        if self.memory.oracle is not None:
+            return OracleRead(self.memory.oracle)
+        size = self.d if self.one_row else self.d * 2**self.column_bits
+        table = derived(_words, self.entries, self.format)
+        return TableLookup(size, self.word_bits, self.memory, table=table)
+
+    @property
+    def junk_bits(self) -> Int:
+        return self.reader.junk_bits
+
+    def registers(self) -> list[Register | None]:
+        return [port("address", self.address_bits), *self.reader.registers()[1:]]
+
+    def build(self, c: Circuit) -> None:
+        with c.compute() as constant_row:
+            row = c.allocate(self.row_bits if self.one_row and self.memory.oracle else 0)
+            if not row.is_empty:
+                c.add(XorConstant(row.size, self.row), q=row)
+        outputs = c.add(self.reader, address=row + c["address"])
+        c.uncompute(constant_row)
+        c.create(outputs, "value", "junk")
+
+
+def _partners(matrix: NDArray[Any], slots: int) -> NDArray[np.int64]:
+    columns = slot_columns(matrix, slots)
+    slot_of = np.cumsum((matrix != 0) | (matrix.T != 0), axis=1) - 1
+    addresses = np.arange(columns.size).reshape(columns.shape)
+    partners = columns * slots + slot_of[columns, np.arange(len(matrix))[:, None]]
+    return np.where(columns >= 0, addresses ^ partners, 0).ravel()
+
+
+@attrs.frozen(cache_hash=True)
+class PositionOracle(SelfInverse):
+    """|i⟩|k⟩ → |j⟩|k′⟩, where A_ij is nonzero number k of row i, and A_ji number k′ of row j.
+
+    Empty slots stay put. It carries what the usual in-place oracle |i⟩|k⟩ → |i⟩|j⟩ does, and takes
+    two matrix queries: one to read the partner and one to erase the origin.
+    """
+
+    d: Int
+    sparsity: Int
+    memory: Memory = memory_field()
+    matrix: Data | None = data_field()
+
+    @property
+    def lookup(self) -> TableLookup:
+        slots = 2 ** ceil_log2(self.sparsity)
+        bits = ceil_log2(self.d) + ceil_log2(self.sparsity)
+        table = derived(_partners, self.matrix, slots)
+        return TableLookup(self.d * slots, bits, self.memory, table=table, erases_partner=True)
+
+    def registers(self) -> list[Register | None]:
+        return [port("address", self.lookup.word_bits)]
+
+    def build(self, c: Circuit) -> None:
+        with c.compute(controlled=True) as read:
+            difference = c.add(self.lookup, address=c["address"])["value"]
+        with c.uncontrolled():
+            c.add(Xor(difference.size), x=difference, y=c["address"])
+        c.uncompute(read)

@@ -1,0 +1,236 @@
+"""Table lookup under each memory model, with measured uncomputation."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+from qualtran import DecomposeTypeError, Register, Side
+
+from qeig_bloqs.bloqs.core.base import CircuitBloq, port
+from qeig_bloqs.bloqs.core.circuit import Circuit, H
+from qeig_bloqs.bloqs.core.data import Data, data_field
+from qeig_bloqs.bloqs.core.gates import FeedForwardZ, Measure, Reset
+from qeig_bloqs.bloqs.core.layers import Exchange, XorConstant
+from qeig_bloqs.bloqs.core.steps import NO_WIRES, Wires
+from qeig_bloqs.bloqs.memory.models import Memory, memory_field
+from qeig_bloqs.bloqs.memory.read import MemoryRead, word_at
+from qeig_bloqs.bloqs.memory.unary import one_hot, unary_iteration
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.symbolic import (
+    Int,
+    Real,
+    at_least_zero,
+    ceil_div,
+    ceil_log2,
+    floor,
+    log2,
+    minimum,
+    sqrt,
+)
+
+
+@attrs.frozen(cache_hash=True)
+class TableLookup(CircuitBloq):
+    """|a⟩ → |a⟩|table[a]⟩|junk⟩, with 0 past the end of the table. The adjoint erases both.
+
+    For N words of b bits, `qrom` costs about N Toffolis. `qroam` writes k words at once and swaps
+    the right one to the front, for N/k + b(k − 1); the others stay as junk (Low, Kliuchnikov and
+    Schaeffer, 2018). Both erase by measuring in the X basis and repairing the signs with a one-hot
+    register of k′ qubits, for N/k′ + k′ (Berry et al., 2019, appendix C). Counts never depend on
+    the data.
+
+    Args:
+        size: N.
+        word_bits: b.
+        memory: the memory model.
+        holds: `matrix` or `vector`, the queries that a read counts towards; any other name
+            counts towards neither.
+        table: the words.
+        erases_partner: for a table of a ⊕ π(a), π an involution: the adjoint is given the address
+            π(a) where the lookup was given a.
+
+    Registers:
+        address: ⌈log₂ N⌉ qubits.
+        value (created): b qubits.
+        junk (created): b(k − 1) qubits.
+    """
+
+    size: Int
+    word_bits: Int
+    memory: Memory = memory_field()
+    holds: str = "matrix"
+    table: Data | None = data_field()
+    erases_partner: bool = False
+
+    @classmethod
+    def from_data(
+        cls, words: ArrayLike, word_bits: int | None = None, memory: Any = "qram", **options: Any
+    ) -> TableLookup:
+        table = np.array(words, dtype=object)
+        whole = all(isinstance(word, int | np.integer) and word >= 0 for word in table.ravel())
+        if table.ndim != 1 or table.size == 0 or not whole:
+            raise InputError("a table is a non-empty list of whole numbers of at least 0")
+        needed = max(int(max(table)).bit_length(), 1)
+        if word_bits is not None and word_bits < needed:
+            raise InputError(f"the largest word needs {needed} bits, not {word_bits}")
+        return cls(len(table), word_bits or needed, memory, table=Data.of(table), **options)
+
+    @property
+    def address_bits(self) -> Int:
+        return ceil_log2(self.size)
+
+    @property
+    def _model(self) -> str:
+        return (self.memory if self.holds == "matrix" else self.memory.for_tables).model
+
+    def _capped(self, best: Real, unit: Int) -> Int:
+        if self.memory.workspace is None:
+            return ceil_log2(best)
+        return minimum(ceil_log2(best), at_least_zero(floor(log2(self.memory.workspace / unit))))
+
+    @property
+    def block_bits(self) -> Int:
+        """log₂ k. Doubling k pays while N/(2k) > bk."""
+        if self._model != "qroam":
+            return 0
+        return self._capped(sqrt(self.size / (2 * self.word_bits)), self.word_bits)
+
+    @property
+    def repair_bits(self) -> Int:
+        """log₂ k′. Under `qrom` the one-hot register is no wider than a word."""
+        best = sqrt(self.size / 2)
+        if self._model == "qroam":
+            return self._capped(best, 1)
+        return minimum(ceil_log2(best), floor(log2(self.word_bits)))
+
+    @property
+    def junk_bits(self) -> Int:
+        return self.word_bits * (2**self.block_bits - 1)
+
+    def registers(self) -> list[Register | None]:
+        return [
+            port("address", self.address_bits),
+            port("value", self.word_bits, Side.RIGHT),
+            port("junk", self.junk_bits, Side.RIGHT),
+        ]
+
+    def build(self, c: Circuit) -> None:
+        block = c.allocate(self.word_bits + self.junk_bits)
+        c["value"], c["junk"] = block.split(self.word_bits)
+        if self._model in ("qram", "computed"):
+            toffolis = self.memory.entry_toffolis or 0
+            read = MemoryRead(self.address_bits, self.word_bits, toffolis, table=self.table)
+            c.add(read, address=c["address"], value=block)
+            return
+        high, low = c["address"].split(self.address_bits - self.block_bits)
+
+        def write(index: int) -> None:
+            words = self._packed(index << self.block_bits) if c.unrolled and self.table else None
+            c.add(XorConstant(block.size, words), q=block)
+
+        unary_iteration(c, high, ceil_div(self.size, 2**self.block_bits), write)
+        with c.uncontrolled():
+            self._swap_to_front(c, low, block)
+
+    def _swap_to_front(self, c: Circuit, low: Wires, block: Wires) -> None:
+        if not c.unrolled:
+            for _ in c.loop(2**self.block_bits - 1):
+                with c.controlled_by(low[0]):
+                    c.add(Exchange(self.word_bits), x=block, y=block)
+            return
+        for i in range(low.size):
+            half = 2 ** (low.size - 1 - i)
+            words = block.split(*[self.word_bits] * (2 * half))
+            with c.controlled_by(low[i]):
+                for j in range(half):
+                    c.add(Exchange(self.word_bits), x=words[j], y=words[half + j])
+
+    def _packed(self, address: int) -> int:
+        """What `value` and `junk` hold together after a lookup at this address."""
+        first, low = divmod(address, 2**self.block_bits)
+        order = list(range(2**self.block_bits))
+        for bit in reversed(range(self.block_bits)):
+            if low >> bit & 1:
+                order[: 2 << bit] = order[1 << bit : 2 << bit] + order[: 1 << bit]
+        packed = 0
+        for offset in order:
+            packed = packed << self.word_bits | word_at(
+                self.table, (first << self.block_bits) + offset
+            )
+        return packed
+
+    def build_inverse(self, c: Circuit) -> bool:
+        if self._model in ("qram", "computed"):
+            return False
+        block, control = c["value"] + c["junk"], c.control
+        high, low = c["address"].split(self.address_bits - self.repair_bits)
+        # The last block can leave junk at addresses past the end of the table.
+        touched = ceil_div(self.size, 2**self.block_bits) * 2**self.block_bits
+
+        def repair(index: int) -> None:
+            masks = None
+            if c.unrolled and self.table:
+                addresses = range(index << self.repair_bits, (index + 1) << self.repair_bits)
+                masks = tuple(self._packed(self._looked_up_at(a)) for a in addresses)
+            flag = c.control or NO_WIRES
+            with c.uncontrolled():
+                fix = SignRepair(block.size, hot.size, flag.size, masks)
+                c.add(fix, outcomes=block, flag=flag, hot=hot)
+
+        with c.uncontrolled():
+            for i in c.loop(block.size):
+                c.add(H, q=block[i])
+                c.add(Measure(), q=block[i])
+            with c.compute() as spread:
+                hot = one_hot(c, low, control)
+            unary_iteration(c, high, ceil_div(touched, 2**self.repair_bits), repair)
+            c.uncompute(spread)
+            for i in c.loop(block.size):
+                c.add(Reset(), q=block[i])
+        return True
+
+    def _looked_up_at(self, address: int) -> int:
+        return address ^ word_at(self.table, address) if self.erases_partner else address
+
+    @property
+    def query(self) -> str | None:
+        return self.holds if self.holds in ("matrix", "vector") else None
+
+    @property
+    def subroutine(self) -> str:
+        return f"{self.holds} lookup"
+
+    def __str__(self) -> str:
+        return f"TableLookup({self._model})"
+
+
+@attrs.frozen(cache_hash=True)
+class SignRepair(CircuitBloq):
+    """CZ between `flag` and `hot[j]` wherever the outcomes have odd overlap with `masks[j]`.
+
+    The parities are classical, so this is one layer of Cliffords, and counts as one.
+    """
+
+    outcome_bits: Int
+    hot_bits: Int
+    flag_bits: int
+    masks: tuple[int, ...] | None = data_field()
+
+    def registers(self) -> list[Register | None]:
+        sizes = {"outcomes": self.outcome_bits, "flag": self.flag_bits, "hot": self.hot_bits}
+        return [port(name, size) for name, size in sizes.items()]
+
+    def build(self, c: Circuit) -> None:
+        gate, outcomes = FeedForwardZ(1 + self.flag_bits), c["outcomes"]
+        if not c.unrolled:
+            c.add(gate, outcome=outcomes[0], q=c["flag"] + c["hot"][0])
+            return
+        if self.masks is None:
+            raise DecomposeTypeError("the table is unknown in a bloq built from sizes alone")
+        for j, mask in enumerate(self.masks):
+            for i, bit in enumerate(format(mask, f"0{self.outcome_bits}b")):
+                if bit == "1":
+                    c.add(gate, outcome=outcomes[i], q=c["flag"] + c["hot"][j])

@@ -1,0 +1,58 @@
+"""Rotations and phases by looked-up angles."""
+
+from __future__ import annotations
+
+import attrs
+from qualtran import Register
+
+from qeig_bloqs.bloqs.core.base import CircuitBloq, port
+from qeig_bloqs.bloqs.core.circuit import Circuit, H, S
+from qeig_bloqs.bloqs.core.gradient import PhaseByValue
+from qeig_bloqs.bloqs.core.layers import XorConstant
+from qeig_bloqs.bloqs.memory.lookup import TableLookup
+from qeig_bloqs.numerics.symbolic import is_symbolic
+
+
+@attrs.frozen(cache_hash=True)
+class LookupRotation(CircuitBloq):
+    """|a⟩|0⟩ → |a⟩(cos t|0⟩ + sin t|1⟩), the rotation e^(−itY) with t = 2π·table[a]/2^b.
+
+    Under a control only the lookup is controlled: the word 0 rotates nothing.
+    """
+
+    lookup: TableLookup
+
+    def registers(self) -> list[Register | None]:
+        return [port("address", self.lookup.address_bits), port("target", 1)]
+
+    def build(self, c: Circuit) -> None:
+        bits, target = self.lookup.word_bits, c["target"]
+        with c.compute(controlled=True) as read:
+            angle = c.add(self.lookup, address=c["address"])["value"]
+        with c.compute() as basis:
+            c.add(S.adjoint(), q=target)
+            c.add(H, q=target)
+            with c.controlled_by(target, 0):  # Adding to the complement subtracts.
+                ones = None if is_symbolic(bits) else 2**bits - 1
+                c.add(XorConstant(bits, ones), q=c.gradient(bits))
+        with c.uncontrolled():
+            c.add(PhaseByValue(bits), value=angle)
+        c.uncompute(basis)
+        c.uncompute(read)
+
+
+@attrs.frozen(cache_hash=True)
+class LookupPhase(CircuitBloq):
+    """|a⟩ → e^(2πi·table[a]/2^b)|a⟩. With one-bit words it is a table of signs."""
+
+    lookup: TableLookup
+
+    def registers(self) -> list[Register | None]:
+        return [port("address", self.lookup.address_bits)]
+
+    def build(self, c: Circuit) -> None:
+        with c.compute(controlled=True) as read:
+            angle = c.add(self.lookup, address=c["address"])["value"]
+        with c.uncontrolled():
+            c.add(PhaseByValue(self.lookup.word_bits), value=angle)
+        c.uncompute(read)

@@ -1,0 +1,104 @@
+"""The Gaussian window state of Theorem 4.2."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+from qualtran import Register
+from qualtran.bloqs.phase_estimation.qpe_window_state import QPEWindowStateBase
+
+from qeig_bloqs.bloqs.core.base import CircuitBloq
+from qeig_bloqs.bloqs.core.circuit import Circuit
+from qeig_bloqs.bloqs.core.data import Data
+from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
+from qeig_bloqs.bloqs.core.gradient import SelfContained
+from qeig_bloqs.bloqs.memory.models import Memory, memory_field
+from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics import gaussian_window, kp_tree
+from qeig_bloqs.numerics.symbolic import Int, Real, ceil, ceil_log2, is_symbolic, log2, sqrt
+
+
+def _unnamed(name: str, value: Any) -> Any:
+    return value
+
+
+@attrs.frozen(cache_hash=True)
+class GaussianWindowState(CircuitBloq, QPEWindowStateBase):
+    """Creates Σ_z exp(−π(z − N/2)²/s²)|z⟩ on N = 2^m points, normalised.
+
+    It is a window for Qualtran's `TextbookQPE` too. The amplitudes are a fixed table compiled into
+    the circuit, so reading them is no query. Under `qrom` that takes about N Toffolis, against the
+    N uses of the unitary that follow.
+
+    Args:
+        bitsize: m.
+        width: s.
+        angle_bits: bits per angle of its KP-tree.
+        memory: `qrom` or `qroam`.
+    """
+
+    bitsize: Int
+    width: Real
+    angle_bits: Int
+    memory: Memory = memory_field("qrom")
+    rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    def __attrs_post_init__(self) -> None:
+        if not is_symbolic(self.bitsize, self.width) and (self.bitsize < 1 or not self.width > 0):
+            raise InputError("a window needs at least one qubit and a positive width")
+
+    @classmethod
+    def for_deviation(
+        cls, deviation: Real, error: Real, *, name: Any = _unnamed, **options: Any
+    ) -> GaussianWindowState:
+        """The smallest window whose estimate has this standard deviation, in radians.
+
+        Truncation, wrap-around and rounded angles together move the state by at most `error`.
+        `name` may replace each symbolic parameter by a symbol.
+        """
+        width = name("s_w", gaussian_window.width_for(deviation, error / 4))
+        bits = name("m_w", gaussian_window.bits_for(width, error / 2))
+        return cls(bits, width, name("b_w", kp_tree.angle_bits(2**bits, error / 4)), **options)
+
+    @classmethod
+    def from_paper(
+        cls, eps: Real, tau: Real, *, name: Any = _unnamed, **options: Any
+    ) -> GaussianWindowState:
+        """The window of subGPE(U, ε, τ) in Corollary 4.3, rounded up to a power of two."""
+        width = name("s_w", 4 * 2**0.5 / eps)
+        bits = name("m_w", ceil_log2(paper_window_size(width, tau)))
+        return cls(bits, width, name("b_w", kp_tree.angle_bits(2**bits, tau / 4)), **options)
+
+    @property
+    def m_bits(self) -> Int:
+        return self.bitsize
+
+    @property
+    def deviation(self) -> Real:
+        """The standard deviation of the estimated phase, in radians."""
+        return gaussian_window.phase_deviation(self.width)
+
+    @property
+    def preparation(self) -> KPStatePreparation:
+        """The unitary form, for a circuit that has a phase gradient already."""
+        known = not is_symbolic(self.bitsize, self.width)
+        table = (
+            Data.computed(gaussian_window.amplitudes, self.bitsize, self.width) if known else None
+        )
+        return KPStatePreparation(
+            2**self.bitsize, self.angle_bits, self.memory, holds="window", vector=table
+        )
+
+    def registers(self) -> list[Register]:
+        return [self.m_register]
+
+    def build(self, c: Circuit) -> None:
+        c["qpe_reg"] = window = c.allocate(self.bitsize)
+        c.add(SelfContained(self.preparation, self.rotation_eps), system=window)
+
+
+def paper_window_size(width: Real, tau: Real) -> Int:
+    """N of Theorem 4.2."""
+    return 200 * ceil(width * sqrt(log2(100 / tau)))

@@ -1,0 +1,156 @@
+"""Tomography of a projector of low rank: the paper's Algorithm 3, and the `tuned` form of it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import attrs
+
+from qeig_bloqs.bloqs.core.circuit import Circuit
+from qeig_bloqs.bloqs.core.encoding import Encoding, encoding_field
+from qeig_bloqs.bloqs.core.layers import repeat
+from qeig_bloqs.bloqs.core.procedure import Independent, Procedure, independently
+from qeig_bloqs.bloqs.encodings.algebra import BlockReflection, Product, ReflectionProjector
+from qeig_bloqs.bloqs.memory.models import Memory, as_memory, memory_field
+from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
+from qeig_bloqs.bloqs.tomography.states import (
+    AmplifiedTomography,
+    RefinedTomography,
+    require_tolerances,
+)
+from qeig_bloqs.numerics import kp_tree
+from qeig_bloqs.numerics.subspace_schedule import SubspaceSchedule
+from qeig_bloqs.numerics.symbolic import Int, Real, ceil, ceil_log2, ln, maximum, minimum, sqrt
+
+
+@attrs.frozen(cache_hash=True)
+class PaperProjectorTomography(Procedure):
+    """Algorithm 3 at the paper's constants: ‖WW† − Π‖ ≤ ε with probability 1 − δ (Theorem 4.6).
+
+    Args:
+        projector: block-encodes Π. For a reflection, pass `ReflectionProjector` of it.
+        d: Π acts on the first d basis states.
+        rank: q, a bound on its rank.
+        constants: c, C and c′. The paper gives c = C = 1 for real matrices and leaves the rest open.
+    """
+
+    projector: Encoding = encoding_field()
+    d: Int
+    rank: Int
+    eps: Real
+    delta: Real
+    is_complex: bool = True
+    memory: Memory = memory_field()
+    constants: tuple[Real, Real, Real] = (1, 1, 1)
+
+    def __attrs_post_init__(self) -> None:
+        require_tolerances(self.eps, self.delta)
+
+    @property
+    def columns(self) -> Int:
+        """m."""
+        small, large, _ = self.constants
+        wanted = maximum(16 * large**2 * self.rank, 8 * small * ln(10 / self.delta))
+        return minimum(ceil(wanted), self.d)
+
+    @property
+    def iterations(self) -> Int:
+        """K."""
+        return ceil_log2(sqrt(self.d / self.columns) + 1)
+
+    @property
+    def precision(self) -> Real:
+        """ε′."""
+        return self.eps / (65 + 98 * sqrt(ln(10 * self.d / self.delta) / self.constants[2]))
+
+    @property
+    def tree(self) -> KPStatePreparation:
+        error = self.precision * self.delta / (self.d * self.rank)
+        bits = kp_tree.angle_bits(self.d, error, is_complex=self.is_complex)
+        return KPStatePreparation(self.d, bits, self.memory, self.is_complex)
+
+    def product(self, tree: KPStatePreparation) -> RefinedTomography:
+        """Estimates Πg/‖g‖. The plan cannot know ‖g‖, and takes the 2 at which a run aborts."""
+        return RefinedTomography(
+            Product(self.projector, tree),
+            self.d,
+            self.precision / 2,
+            self.delta / (5 * self.columns * self.iterations),
+            self.is_complex,
+            self.memory,
+            unbiased=True,
+            rotation_eps=self.rotation_eps,
+        )
+
+    def build(self, c: Circuit) -> None:
+        repeat(c, Independent(self.product(self.tree), self.columns), self.iterations)
+
+
+@attrs.frozen(cache_hash=True)
+class ProjectorTomography(Procedure):
+    """Finds a basis W with ‖WW† − Π‖ ≤ ε, with probability 1 − δ, for Π of rank at most q.
+
+    Random vectors are multiplied by Π until they nearly span it. Then each round amplifies the
+    residual (I − Π)w, estimates it and subtracts it, which halves the error.
+
+    Args:
+        projector: block-encodes Π within `schedule.projector_error`.
+        complement: block-encodes I − Π within `schedule.complement_error`.
+        schedule: the rounds and samples.
+    """
+
+    projector: Encoding = encoding_field()
+    complement: Encoding = encoding_field()
+    schedule: SubspaceSchedule
+    memory: Memory = memory_field()
+
+    @classmethod
+    def from_projector(cls, projector: Any, *sizes: Any, **options: Any) -> ProjectorTomography:
+        """From a block-encoding of Π. The other arguments are those of `from_reflection`."""
+        built = cls.from_reflection(BlockReflection(projector), *sizes, **options)
+        return attrs.evolve(built, projector=projector)
+
+    @classmethod
+    def from_reflection(
+        cls,
+        reflection: Any,
+        d: Int,
+        rank: Int,
+        eps: Real,
+        delta: Real,
+        *,
+        is_complex: bool = True,
+        memory: Memory | str = "qram",
+    ) -> ProjectorTomography:
+        """From the unitary 2Π − I alone, where Π acts on the first d basis states."""
+        require_tolerances(eps, delta)
+        schedule = SubspaceSchedule.derive(d, rank, eps, delta, is_complex)
+        halves = ReflectionProjector(reflection), ReflectionProjector(reflection, complement=True)
+        return cls(*halves, schedule, as_memory(memory))
+
+    def tree(self, angle_bits: Int) -> KPStatePreparation:
+        return KPStatePreparation(
+            self.schedule.d, angle_bits, self.memory, self.schedule.is_complex
+        )
+
+    def estimator(
+        self, operator: Encoding, tree: KPStatePreparation, rounds: Int, samples: Int
+    ) -> AmplifiedTomography:
+        """Estimates the operator applied to the tree's vector."""
+        state, kind = Product(operator, tree), self.schedule.is_complex
+        return AmplifiedTomography(
+            state, rounds, samples, kind, self.memory, rotation_eps=self.rotation_eps
+        )
+
+    def build(self, c: Circuit) -> None:
+        schedule = self.schedule
+        tree = self.tree(schedule.growth_bits)
+        for samples, times in schedule.growth:
+            product = self.estimator(self.projector, tree, 0, samples)
+            repeat(c, Independent(product, schedule.columns), times)
+        tree = self.tree(schedule.refinement_bits)
+        for index in c.each(schedule.halvings):
+            independently(
+                c, self.estimator(self.complement, tree, *schedule.halving(index)), schedule.rank
+            )
+        independently(c, self.estimator(self.complement, tree, *schedule.last), schedule.rank)

@@ -1,0 +1,196 @@
+"""Pure-state tomography (Section 3). Each procedure takes any state-preparation bloq."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import attrs
+
+from qeig_bloqs.bloqs.core.circuit import Circuit
+from qeig_bloqs.bloqs.core.encoding import Encoding, preparation_field
+from qeig_bloqs.bloqs.core.gradient import Shot
+from qeig_bloqs.bloqs.core.procedure import Procedure, independently
+from qeig_bloqs.bloqs.encodings.algebra import Product, Sum
+from qeig_bloqs.bloqs.memory.models import Memory, memory_field
+from qeig_bloqs.bloqs.states.preparation import KPStatePreparation, Uniform
+from qeig_bloqs.bloqs.tomography.circuits import ConditionalSample, Scramble
+from qeig_bloqs.bloqs.transforms.amplification import AmplitudeAmplification, LinearAmplification
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics import kp_tree
+from qeig_bloqs.numerics.sampling import SamplingNoise
+from qeig_bloqs.numerics.subspace_schedule import GAIN_BIAS, MAX_ANGLE, MEAN_GAIN
+from qeig_bloqs.numerics.symbolic import Int, Real, ceil, ceil_log2, is_symbolic, ln, sqrt
+
+
+def require_tolerances(eps: Real, delta: Real) -> None:
+    for name, value in (("eps", eps), ("delta", delta)):
+        if not is_symbolic(value) and not 0 < value < 1:
+            raise InputError(f"{name} is {value}; give a value between 0 and 1")
+
+
+@attrs.frozen(cache_hash=True)
+class MagnitudeTomography(Procedure):
+    """Estimates |ψ_j| by the square roots of measured frequencies (Corollary 3.1)."""
+
+    preparation: Encoding = preparation_field()
+    samples: Int
+
+    @classmethod
+    def for_error(cls, preparation: Any, eps: Real, delta: Real) -> MagnitudeTomography:
+        """Every magnitude within ε, with probability 1 − δ."""
+        require_tolerances(eps, delta)
+        size = 2 ** cls(preparation, 1).preparation.system_bitsize
+        return cls(preparation, ceil(ln(2 * size / delta) / eps**2))
+
+    def build(self, c: Circuit) -> None:
+        independently(c, self.shot(self.preparation), self.samples)
+
+
+@attrs.frozen(cache_hash=True)
+class UnbiasedTomography(Procedure):
+    """Estimates ψ without bias from conditional samples (Lemma 3.2, Theorem 3.3).
+
+    Args:
+        preparation: prepares ψ.
+        reference: prepares a known state ψ̄ that is nowhere 0: a `KPStatePreparation`, or by
+            default the uniform state.
+        samples: n, for the real parts and again for the imaginary ones.
+        is_complex: whether imaginary parts are sampled.
+    """
+
+    preparation: Encoding = preparation_field()
+    samples: Int
+    reference: KPStatePreparation | None = None
+    is_complex: bool = True
+
+    @staticmethod
+    def paper_samples(d: Int, eps: Real, delta: Real, eta: Real, directions: Int) -> Int:
+        """n of Theorem 3.3, for a reference with |ψ̄_j|² ≥ max(ε²/d, η|ψ_j|²)."""
+        return ceil(4 * d / eps**2 * (4 / 3 + 1 / eta) * ln(8 * directions / delta))
+
+    @property
+    def shots(self) -> list[Shot]:
+        reference = self.reference or Uniform(self.preparation.system_bitsize)
+        parts = (False, True) if self.is_complex else (False,)
+        return [self.shot(ConditionalSample(self.preparation, reference, part)) for part in parts]
+
+    def build(self, c: Circuit) -> None:
+        for shot in self.shots:
+            independently(c, shot, self.samples)
+
+
+@attrs.frozen(cache_hash=True)
+class AmplifiedTomography(Procedure):
+    """Amplifies a state by 2·rounds + 1, scrambles it, and estimates it against the uniform state.
+
+    Plain amplification keeps the direction, so a short vector is estimated to a relative error.
+    """
+
+    preparation: Encoding = preparation_field()
+    rounds: Int
+    samples: Int
+    is_complex: bool
+    memory: Memory = memory_field()
+
+    @property
+    def gain(self) -> Real:
+        """What the estimate is divided by."""
+        return 1.0 if self.rounds == 0 else MEAN_GAIN * (2 * self.rounds + 1)
+
+    def estimator(self, signs: Any = None) -> UnbiasedTomography:
+        scramble = Scramble(self.preparation.system_bitsize, self.memory, signs)
+        state = Product(scramble, AmplitudeAmplification(self.preparation, self.rounds))
+        eps = self.rotation_eps
+        return UnbiasedTomography(state, self.samples, None, self.is_complex, rotation_eps=eps)
+
+    def build(self, c: Circuit) -> None:
+        c.add(self.estimator())
+
+
+@attrs.frozen(cache_hash=True)
+class RefinedTomography(Procedure):
+    """Estimates ψ within ε in 2-norm, with probability 1 − δ, from O(d/ε) uses (Corollary 3.4).
+
+    Each round prepares half the difference between ψ and the estimate so far, amplifies it,
+    estimates it, and so halves the error.
+
+    Args:
+        preparation: prepares ψ, of norm at most 1.
+        d: ψ lies in the first d basis states.
+        unbiased: end with the corollary's own stage, at its constants: linear amplification,
+            magnitudes, then Theorem 3.3. The estimate is then unbiased up to δ and within ε/√d
+            along each of d fixed directions.
+    """
+
+    preparation: Encoding = preparation_field()
+    d: Int
+    eps: Real
+    delta: Real
+    is_complex: bool = True
+    memory: Memory = memory_field()
+    unbiased: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        require_tolerances(self.eps, self.delta)
+        bits = self.preparation.system_bitsize
+        if not is_symbolic(self.d, bits) and ceil_log2(self.d) != bits:
+            raise InputError(f"a state on {bits} qubits cannot have the dimension {self.d}")
+
+    @property
+    def rounds(self) -> Int:
+        return ceil_log2(1 / self.eps)
+
+    @property
+    def tree(self) -> KPStatePreparation:
+        """Prepares the estimate so far."""
+        kind = {"is_complex": self.is_complex, "subnormalised": True}
+        bits = kp_tree.angle_bits(self.d, self.eps / 32, **kind)
+        return KPStatePreparation(self.d, bits, self.memory, self.is_complex, True)
+
+    def residual(self, tree: KPStatePreparation) -> Sum:
+        return Sum(self.preparation, tree, subtract=True, of_blocks=True)
+
+    def round(self, index: Int, tree: KPStatePreparation) -> AmplifiedTomography:
+        """Takes the error from 2^−index to half of that."""
+        size, share = 2**self.preparation.system_bitsize, self.delta / (4 if self.unbiased else 1)
+        noise = SamplingNoise(
+            size, 1, math.sin(MAX_ANGLE), 1 + self.is_complex, share / self.rounds
+        )
+        # Of the new error, rounding takes 1/16 and the gain's bias its share; sampling has the rest.
+        samples = noise.samples(MEAN_GAIN * (1 / 2 - 1 / 32 - GAIN_BIAS * 33 / 32))
+        uses = 2 * 2**index - 1
+        return AmplifiedTomography(
+            self.residual(tree),
+            2**index - 1,
+            ceil(samples * ((uses + 1) / uses) ** 2),
+            self.is_complex,
+            self.memory,
+            rotation_eps=self.rotation_eps,
+        )
+
+    def _stretched(self, tree: KPStatePreparation) -> LinearAmplification:
+        """Prepares (ψ − ψ′)/2ε."""
+        error = self.delta / (16 * sqrt(self.d))
+        return LinearAmplification(self.residual(tree), 1 / self.eps, self.eps * 33 / 64, error, 0)
+
+    def magnitudes(self, tree: KPStatePreparation) -> MagnitudeTomography:
+        samples = ceil(self.d * ln(8 * self.d / self.delta))
+        return MagnitudeTomography(self._stretched(tree), samples, rotation_eps=self.rotation_eps)
+
+    @property
+    def reference(self) -> KPStatePreparation:
+        bits = kp_tree.angle_bits(self.d, 0.01 / sqrt(self.d), subnormalised=True)
+        return KPStatePreparation(self.d, bits, self.memory, subnormalised=True)
+
+    def last(self, tree: KPStatePreparation, reference: KPStatePreparation) -> UnbiasedTomography:
+        samples = UnbiasedTomography.paper_samples(self.d, 1 / 32, self.delta / 4, 1 / 4, self.d)
+        state, eps = self._stretched(tree), self.rotation_eps
+        return UnbiasedTomography(state, samples, reference, self.is_complex, rotation_eps=eps)
+
+    def build(self, c: Circuit) -> None:
+        for index in c.each(self.rounds):
+            c.add(self.round(index, self.tree))
+        if self.unbiased:
+            c.add(self.magnitudes(self.tree))
+            c.add(self.last(self.tree, self.reference))

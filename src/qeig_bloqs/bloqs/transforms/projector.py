@@ -1,0 +1,52 @@
+"""The projector onto the eigenvalues above a threshold in magnitude."""
+
+from __future__ import annotations
+
+import attrs
+
+from qeig_bloqs.bloqs.core.data import data_field
+from qeig_bloqs.bloqs.core.encoding import Composed, Encoding, encoding_field
+from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
+from qeig_bloqs.bloqs.transforms.qsvt import QSVT
+from qeig_bloqs.numerics.polynomials import Threshold
+from qeig_bloqs.numerics.symbolic import Real
+
+
+@attrs.frozen(cache_hash=True)
+class Projector(Composed):
+    """Block-encodes the projector onto the eigenvalues of A with |λ| > threshold, within `error`.
+
+    No eigenvalue may have a magnitude within gap/2 of the threshold. It takes fewer than
+    2·ln(5/error)·α/gap + 2 uses of the encoding, wherever the threshold lies.
+
+    Args:
+        encoding: any Qualtran `BlockEncoding` of A.
+        gap: the width of the empty band, in the units of A.
+        error: the distance to the projector of the encoded matrix, in operator norm.
+        complement: encode I − Π instead.
+        threshold: the middle of the band.
+    """
+
+    encoding: Encoding = encoding_field()
+    gap: Real
+    error: Real
+    complement: bool = False
+    threshold: float | None = data_field()
+    rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    @property
+    def polynomial(self) -> Threshold:
+        width, lower = self.gap / self.encoding.alpha, None
+        if self.threshold is not None:
+            lower = (self.threshold - self.gap / 2) / self.encoding.alpha
+            if -1e-12 < lower < 0:
+                lower = 0.0
+        return Threshold(width, self.error, not self.complement, lower)
+
+    @property
+    def circuit(self) -> QSVT:
+        return QSVT(self.encoding, self.polynomial, rotation_eps=self.rotation_eps)
+
+    @property
+    def epsilon(self) -> Real:
+        return self.error

@@ -1,0 +1,131 @@
+"""The quantum singular value transformation (Gilyén, Su, Low and Wiebe, 2019)."""
+
+from __future__ import annotations
+
+import attrs
+from qualtran import Register
+
+from qeig_bloqs.bloqs.core.base import CircuitBloq, port
+from qeig_bloqs.bloqs.core.circuit import Circuit, H
+from qeig_bloqs.bloqs.core.data import data_field
+from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, encoding_field
+from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
+from qeig_bloqs.bloqs.core.steps import NO_WIRES, Wires
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.polynomials import Polynomial
+from qeig_bloqs.numerics.symbolic import Int, Real
+
+
+@attrs.frozen(cache_hash=True)
+class ProjectorPhase(CircuitBloq):
+    """e^(i·angle)·e^(±i·angle·(2Π − I)), Π the projector on `tested` = 0, the sign set by `sign`.
+
+    The leading phase makes it a single rotation with or without a control. The caller removes it.
+    """
+
+    tested_bits: Int
+    rotation_eps: Real = DEFAULT_ROTATION_EPS
+    angle: float | None = data_field()
+
+    subroutine = "QSVT phases"
+
+    def registers(self) -> list[Register | None]:
+        return [port("tested", self.tested_bits), port("sign", 1)]
+
+    def build(self, c: Circuit) -> None:
+        with c.compute() as parity:
+            c.flip_if_zero(c["tested"], c["sign"])
+        c.add(Rotation(self.rotation_eps, self.angle and 2 * self.angle), q=c["sign"])
+        c.uncompute(parity)
+
+
+class PhaseSequence:
+    """The phases of one polynomial, placed between the uses of an encoding.
+
+    The sign qubit runs the sequence with φ and with −φ at once, which leaves the real part.
+    """
+
+    def __init__(self, c: Circuit, polynomial: Polynomial, sign: Wires, rotation_eps: Real):
+        c.require_room(polynomial.degree)
+        self._c, self._sign, self._eps = c, sign, rotation_eps
+        self._degree = polynomial.degree
+        self._phases = polynomial.phases() if c.unrolled and polynomial.is_known else None
+
+    def between(self, uses: int, tested: Wires) -> None:
+        """The phase after `uses` uses; past the last of them it is 0."""
+        angle = None
+        if self._phases is not None:
+            angle = float(self._phases[uses]) if uses < self._degree else 0.0
+        self._c.add(ProjectorPhase(tested.size, self._eps, angle), tested=tested, sign=self._sign)
+
+    def ends(self) -> None:
+        """The first and last phases act inside the block, so they merge and need no test."""
+        angle = excess = None
+        if self._phases is not None:
+            angle, excess = float(self._phases[0] + self._phases[-1]), -float(self._phases.sum())
+        self._c.add(ProjectorPhase(0, self._eps, angle), tested=NO_WIRES, sign=self._sign)
+        self._c.phase(excess, self._eps)
+
+
+@attrs.frozen(cache_hash=True)
+class QSVT(Transformed):
+    """Block-encodes P(A/α), in `degree` uses of any block-encoding of A and one more ancilla.
+
+    For a Hermitian A that is the polynomial of the matrix. In general P acts on the singular values:
+    an odd P maps right singular vectors to left ones, and an even P keeps the right ones. Under a
+    control the uses cancel in pairs, so only the phases and the last of an odd number take it.
+
+    Args:
+        encoding: any Qualtran `BlockEncoding`.
+        polynomial: P.
+        input_bits: if given, only this many leading system qubits carry input and the others
+            start in |0⟩. With 0, the encoding is a state preparation.
+    """
+
+    encoding: Encoding = encoding_field()
+    polynomial: Polynomial
+    input_bits: Int | None = None
+    rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    def __attrs_post_init__(self) -> None:
+        if self.polynomial.degree == 0:
+            raise InputError("QSVT needs a polynomial of degree at least 1")
+
+    @property
+    def ancilla_bitsize(self) -> Int:
+        return 1 + self.encoding.ancilla_bitsize
+
+    @property
+    def epsilon(self) -> Real:
+        """The error inherited from the encoding: 4·degree·√(ε/α), by Gilyén et al.'s Lemma 22."""
+        inherited = self.encoding.epsilon
+        return (
+            0.0
+            if inherited == 0
+            else 4 * self.polynomial.degree * (inherited / self.encoding.alpha) ** 0.5
+        )
+
+    def build(self, c: Circuit) -> None:
+        sign, ancilla = c["ancilla"].split(1)
+        wires = {"system": c["system"], "ancilla": ancilla}
+        inputs = ancilla if self.input_bits is None else ancilla + c["system"][self.input_bits :]
+        phases = PhaseSequence(c, self.polynomial, sign, self.rotation_eps)
+
+        def pair(index: int) -> None:
+            with c.compute() as use:
+                c.add(self.encoding, **wires)
+            phases.between(2 * index + 1, ancilla)
+            c.uncompute(use)
+
+        with c.compute() as superpose:
+            c.add(H, q=sign)
+        followed = self.polynomial.half_degree - 1 + self.polynomial.parity
+        for index in c.loop(followed):
+            pair(index)
+            phases.between(2 * index + 2, inputs)
+        if self.polynomial.parity:
+            c.add(self.encoding, **wires)
+        else:
+            pair(followed if c.unrolled else 0)
+        phases.ends()
+        c.uncompute(superpose)

@@ -1,0 +1,20 @@
+"""The named choices. This module imports nothing heavy, so the command line can list them."""
+
+from collections.abc import Sequence
+
+from qeig_bloqs.errors import InputError
+
+METHODS = ("gaussian", "tomography")
+SCHEDULES = ("tuned", "paper")
+MEMORIES = ("qram", "qrom", "qroam", "computed")
+ENCODINGS = ("auto", "entrywise", "sparse", "banded", "frobenius")
+TASKS = ("vectors", "state", "eigenvalue")
+BACKENDS = ("emulator", "cirq")
+
+#: The version of every JSON document that this package writes.
+FORMAT = 1
+
+
+def require_choice(name: str, value: object, choices: Sequence[str]) -> None:
+    if value not in choices:
+        raise InputError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")

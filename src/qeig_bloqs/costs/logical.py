@@ -1,0 +1,201 @@
+"""Logical costs, summed over a bloq's call graph."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+from qualtran import Bloq, Controlled, DecomposeNotImplementedError, DecomposeTypeError
+from qualtran.bloqs.basic_gates import CHadamard, Rx, Ry, Rz, XPowGate, YPowGate, ZPowGate
+from qualtran.resource_counting import (
+    CostKey,
+    GateCounts,
+    QECGatesCost,
+    get_bloq_callee_counts,
+)
+from qualtran.resource_counting.classify_bloqs import bloq_is_rotation
+
+from qeig_bloqs.bloqs.core.base import CircuitBloq
+from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
+from qeig_bloqs.bloqs.core.gradient import Shot
+from qeig_bloqs.bloqs.core.tally import width
+from qeig_bloqs.bloqs.memory.read import MemoryRead
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.symbolic import Int, Real, ceil, is_symbolic, log2, to_python
+
+__all__ = ["Counts", "LogicalCost", "count", "logical_qubits", "rotation_t_gates"]
+
+#: T gates per Toffoli, And or controlled swap (Jones, 2013; Gidney, 2018).
+T_PER_TOFFOLI = 4
+
+#: T gates per bit of precision of a rotation, by ancilla-free synthesis (Ross and Selinger, 2016).
+T_PER_ROTATION_BIT = 3
+
+#: The breakdown's heading for Toffolis that no subroutine claims, such as those of controls.
+OTHER = "other"
+
+
+def rotation_t_gates(eps: Real) -> Int:
+    """The T gates of one rotation within `eps` in operator norm, to leading order."""
+    if not is_symbolic(eps) and not 0 < eps < 1:
+        raise InputError(f"a rotation's eps must lie between 0 and 1, not {eps}")
+    return ceil(T_PER_ROTATION_BIT * log2(1 / eps))
+
+
+@attrs.frozen
+class Counts:
+    """Additive costs: Python integers, or sympy expressions.
+
+    Attributes:
+        breakdown: Toffolis, Ands and controlled swaps, by the innermost named subroutine.
+        t_gates: T gates that are neither in a Toffoli nor in a rotation.
+        rotations: single-qubit rotations.
+        rotation_t_gates: the T gates that synthesise them, each at its own precision.
+        matrix_queries, vector_queries: reads of A and of a vector's tables, erasing included.
+        circuit_runs: runs of the quantum computer.
+        squared_rotations: the sum over those runs of the square of their rotations, which is
+            what synthesis errors add up by.
+    """
+
+    breakdown: dict[str, Int] = attrs.field(factory=dict)
+    t_gates: Int = 0
+    rotations: Int = 0
+    rotation_t_gates: Int = 0
+    matrix_queries: Int = 0
+    vector_queries: Int = 0
+    circuit_runs: Int = 0
+    squared_rotations: Int = 0
+
+    @property
+    def toffoli(self) -> Int:
+        return sum(self.breakdown.values())
+
+    @property
+    def t_count(self) -> Int:
+        return self.t_gates + T_PER_TOFFOLI * self.toffoli + self.rotation_t_gates
+
+    def _scalars(self) -> tuple[Int, ...]:
+        return attrs.astuple(self, recurse=False)[1:]
+
+    def map(self, function: Callable[[Int], Int]) -> Counts:
+        parts = {name: function(value) for name, value in self.breakdown.items()}
+        return Counts({k: v for k, v in parts.items() if v != 0}, *map(function, self._scalars()))
+
+    def __add__(self, other: Counts) -> Counts:
+        parts = dict(self.breakdown)
+        for name, value in other.breakdown.items():
+            parts[name] = parts.get(name, 0) + value
+        return Counts(
+            parts, *(a + b for a, b in zip(self._scalars(), other._scalars(), strict=True))
+        )
+
+    def __mul__(self, times: Int) -> Counts:
+        return self if times == 1 else self.map(lambda value: value * times)
+
+    def to_dict(self) -> dict[str, Int]:
+        names = (
+            "toffoli",
+            "rotations",
+            "t_count",
+            "matrix_queries",
+            "vector_queries",
+            "circuit_runs",
+        )
+        return {name: getattr(self, name) for name in names}
+
+
+def _rotation(eps: Real) -> Counts:
+    return Counts(rotations=1, rotation_t_gates=rotation_t_gates(eps))
+
+
+def _qualtran_rotation(gate: Any) -> Counts:
+    """Free or one T at an exact multiple of an eighth of a turn; Qualtran allows 10⁻¹² around it."""
+    exponent = gate.angle / math.pi if isinstance(gate, Rx | Ry | Rz) else gate.exponent
+    if is_symbolic(exponent) or 4 * exponent != round(4 * exponent):
+        return _rotation(gate.eps)
+    return Counts(t_gates=int(round(4 * exponent)) % 2)
+
+
+def _from_gates(gates: GateCounts, eps: Real) -> Counts:
+    toffoli = gates.toffoli + gates.and_bloq + gates.cswap
+    return (Counts({OTHER: toffoli}, gates.t) + _rotation(eps) * gates.rotation).map(to_python)
+
+
+@attrs.frozen
+class LogicalCost(CostKey[Counts]):
+    """A Qualtran cost key for `Counts`. It works on any bloq."""
+
+    def zero(self) -> Counts:
+        return Counts()
+
+    def compute(self, bloq: Bloq, get_callee_cost: Callable[[Bloq], Counts]) -> Counts:
+        if not isinstance(bloq, CircuitBloq) and (leaf := self._leaf(bloq)) is not None:
+            return leaf
+        callees = get_bloq_callee_counts(bloq, ignore_decomp_failure=False)
+        counts = sum((get_callee_cost(callee) * _whole(n) for callee, n in callees), Counts())
+        if not isinstance(bloq, CircuitBloq):
+            return counts
+        if bloq.subroutine is not None and OTHER in counts.breakdown:
+            claimed = dict(counts.breakdown)
+            claimed[bloq.subroutine] = claimed.get(bloq.subroutine, 0) + claimed.pop(OTHER)
+            counts = attrs.evolve(counts, breakdown=claimed)
+        if bloq.query is not None:
+            counts += Counts(**{f"{bloq.query}_queries": 1})  # type: ignore[arg-type]
+        if isinstance(bloq, Shot):
+            counts += Counts(circuit_runs=1, squared_rotations=counts.rotations**2)
+        return counts
+
+    @staticmethod
+    def _leaf(bloq: Bloq) -> Counts | None:
+        if isinstance(bloq, Rotation):
+            return _rotation(bloq.rotation_eps)
+        if isinstance(bloq, Rx | Ry | Rz | XPowGate | YPowGate | ZPowGate):
+            return _qualtran_rotation(bloq)
+        if isinstance(bloq, CHadamard):
+            return Counts(t_gates=2)
+        if isinstance(bloq, MemoryRead):
+            return None
+        inner = bloq.subbloq if isinstance(bloq, Controlled) else bloq
+        eps = getattr(inner, "eps", DEFAULT_ROTATION_EPS)
+        if isinstance(bloq, Controlled) and bloq_is_rotation(bloq):
+            return _rotation(eps / 2) * 2
+        if isinstance(stated := bloq.my_static_costs(QECGatesCost()), GateCounts):
+            return _from_gates(stated, eps)
+        opened: list[Bloq] = []
+        try:  # Qualtran's own key knows its atoms: it asks for callees only past them.
+            gates = QECGatesCost().compute(
+                bloq, lambda callee: opened.append(callee) or GateCounts()
+            )  # type: ignore[func-returns-value]
+        except (DecomposeNotImplementedError, DecomposeTypeError) as error:
+            raise InputError(
+                f"{bloq} has neither a decomposition nor a call graph to cost"
+            ) from error
+        return None if opened else _from_gates(gates, eps)
+
+    def __str__(self) -> str:
+        return "logical cost"
+
+
+def _whole(times: Any) -> Int:
+    """Other people's call graphs may hold numpy integers, which overflow."""
+    return times if is_symbolic(times) else int(times)
+
+
+@functools.lru_cache(maxsize=1 << 15)
+def _count(bloq: Bloq) -> Counts:
+    key = LogicalCost()
+    stated = bloq.my_static_costs(key)
+    return key.compute(bloq, _count) if stated is NotImplemented else stated
+
+
+def count(bloq: Bloq) -> Counts:
+    """The logical cost of any bloq."""
+    return _count(bloq).map(to_python)
+
+
+def logical_qubits(bloq: Bloq) -> Int:
+    """The peak number of qubits of any bloq, workspace included."""
+    return to_python(width(bloq))

@@ -1,0 +1,147 @@
+"""Exact fast actions: what a bloq does to its registers, without workspace or phase gradient.
+
+Each uses the same words and rounding as the gates, and is tested against them.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import cirq
+import numpy as np
+from numpy.typing import NDArray
+from qualtran import Bloq
+
+from qeig_bloqs.bloqs.core.data import required
+from qeig_bloqs.bloqs.core.gradient import PhaseByValue
+from qeig_bloqs.bloqs.core.layers import FlipZero
+from qeig_bloqs.bloqs.estimation.phase import InverseFourier
+from qeig_bloqs.bloqs.estimation.search import Marker
+from qeig_bloqs.bloqs.memory.entries import EntryOracle, OracleRead, PositionOracle
+from qeig_bloqs.bloqs.memory.lookup import TableLookup
+from qeig_bloqs.bloqs.states.rotations import LookupPhase, LookupRotation
+from qeig_bloqs.bloqs.transforms.qsvt import ProjectorPhase
+
+Array = NDArray[Any]
+
+
+@attrs.frozen(eq=False)
+class FastGate(cirq.Gate):
+    """A unitary given by what it and its inverse do to the columns of a 2^n-row array."""
+
+    qubits: int
+    forward: Callable[[Array], Array]
+    backward: Callable[[Array], Array]
+
+    def _num_qubits_(self) -> int:
+        return self.qubits
+
+    def _has_unitary_(self) -> bool:
+        return True
+
+    def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> Array:
+        front = range(self.qubits)
+        source = np.moveaxis(args.target_tensor, args.axes, front)
+        result = self.forward(source.reshape(2**self.qubits, -1)).reshape(source.shape)
+        np.moveaxis(args.available_buffer, args.axes, front)[...] = result
+        return args.available_buffer
+
+    def inverse(self) -> FastGate:
+        return FastGate(self.qubits, self.backward, self.forward)
+
+
+def _qubits(size: int) -> int:
+    return size.bit_length() - 1
+
+
+def diagonal(entries: Array) -> FastGate:
+    column = entries[:, None]
+    return FastGate(_qubits(len(entries)), lambda v: column * v, lambda v: column.conj() * v)
+
+
+def dense(matrix: Array) -> FastGate:
+    return FastGate(_qubits(len(matrix)), matrix.__matmul__, matrix.conj().T.__matmul__)
+
+
+def multiplexed(blocks: Array) -> FastGate:
+    """One 2×2 matrix on the last qubit for each value of the others."""
+
+    def apply(matrices: Array, v: Array) -> Array:
+        pairs = v.reshape(len(matrices), 2, -1)
+        return matrices[:, :, :1] * pairs[:, None, 0] + matrices[:, :, 1:] * pairs[:, None, 1]
+
+    inverses = blocks.conj().transpose(0, 2, 1)
+    forward, backward = functools.partial(apply, blocks), functools.partial(apply, inverses)
+    return FastGate(_qubits(len(blocks)) + 1, forward, backward)
+
+
+def words(reader: TableLookup | EntryOracle | OracleRead) -> Array:
+    """The word at every address."""
+    size = 2**reader.address_bits
+    if isinstance(reader, OracleRead):
+        return np.array([reader.word(address) for address in range(size)], dtype=object)
+    if isinstance(reader, EntryOracle):
+        table = reader.format.words(required(reader.entries).array.ravel())
+    else:
+        table = required(reader.table).array
+    return np.concatenate([table.astype(object), np.zeros(size - len(table), dtype=object)])
+
+
+def _angles(lookup: TableLookup) -> Array:
+    return (words(lookup) / 2**lookup.word_bits).astype(float) * (2 * np.pi)
+
+
+@functools.singledispatch
+def action(bloq: Bloq) -> FastGate | None:
+    """The fast action of a bloq that has one."""
+    return None
+
+
+@action.register
+def _(bloq: LookupRotation) -> FastGate:
+    angles = _angles(bloq.lookup)
+    cos, sin = np.cos(angles), np.sin(angles)
+    return multiplexed(np.array([[cos, -sin], [sin, cos]]).transpose(2, 0, 1))
+
+
+@action.register
+def _(bloq: LookupPhase) -> FastGate:
+    return diagonal(np.exp(1j * _angles(bloq.lookup)))
+
+
+@action.register
+def _(bloq: PhaseByValue) -> FastGate:
+    return diagonal(np.exp(2j * np.pi * np.arange(2**bloq.bitsize) / 2**bloq.bitsize))
+
+
+@action.register
+def _(bloq: FlipZero) -> FastGate:
+    return diagonal(np.where(np.arange(2**bloq.bitsize) == 0, -1.0, 1.0))
+
+
+@action.register
+def _(bloq: ProjectorPhase) -> FastGate:
+    states = np.arange(2 << bloq.tested_bits)
+    return diagonal(np.exp(2j * required(bloq.angle) * ((states < 2) ^ (states % 2 == 1))))
+
+
+@action.register
+def _(bloq: InverseFourier) -> FastGate:
+    options: dict[str, Any] = {"axis": 0, "norm": "ortho"}
+    transforms = (functools.partial(f, **options) for f in (np.fft.fft, np.fft.ifft))
+    return FastGate(bloq.bitsize, *transforms)
+
+
+@action.register
+def _(bloq: Marker) -> FastGate:
+    return diagonal(np.where(bloq.marks(words(bloq.reader)), -1.0, 1.0))
+
+
+@action.register
+def _(bloq: PositionOracle) -> FastGate:
+    differences = words(bloq.lookup).astype(np.int64)
+    partners = differences ^ np.arange(len(differences))
+    return FastGate(_qubits(len(partners)), lambda v: v[partners], lambda v: v[partners])

@@ -1,0 +1,99 @@
+"""What a driver may ask of a quantum computer, and the ledger of what it asked."""
+
+from __future__ import annotations
+
+import abc
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qeig_bloqs.bloqs.core.data import with_fields, without_data
+from qeig_bloqs.bloqs.core.gradient import Shot
+from qeig_bloqs.bloqs.estimation.phase import phases_from
+from qeig_bloqs.bloqs.estimation.search import GroverSearch
+from qeig_bloqs.costs.logical import Counts, count
+from qeig_bloqs.errors import TooLargeError
+from qeig_bloqs.simulation.actions import words
+
+#: Numpy's multinomial sampler counts in 64 bits.
+MAX_SAMPLES = 2**62
+
+
+class Backend(abc.ABC):
+    """Runs circuits and returns measurement outcomes, never amplitudes.
+
+    Attributes:
+        rng: the run's only source of randomness, for outcomes and for the driver's own coins.
+        ledger: how often each circuit ran, with its data taken out.
+    """
+
+    def __init__(self, seed: int | None = None, on_runs: Callable[[Shot, int], None] | None = None):
+        self.rng = np.random.default_rng(seed)
+        self.ledger: Counter[Shot] = Counter()
+        self._on_runs = on_runs
+
+    @abc.abstractmethod
+    def require_fit(self, shot: Shot) -> None:
+        """Refuse a circuit that this backend cannot run, before anything is allocated."""
+
+    @abc.abstractmethod
+    def _state(self, preparation: Any) -> NDArray[Any]:
+        """The amplitudes of a state preparation where its ancilla reads 0."""
+
+    @abc.abstractmethod
+    def _outcome(self, estimation: Any) -> float:
+        """One outcome y/N of a phase estimation."""
+
+    @abc.abstractmethod
+    def _addresses(self, search: GroverSearch) -> NDArray[np.float64]:
+        """The probability of each address at the end of a search."""
+
+    def _record(self, shot: Shot, runs: int) -> None:
+        sized = without_data(shot)
+        self.ledger[sized] += runs
+        if self._on_runs is not None:
+            self._on_runs(sized, runs)
+
+    @property
+    def spent(self) -> Counts:
+        return sum((count(shot) * runs for shot, runs in self.ledger.items()), Counts())
+
+    def _draw(self, runs: int, probabilities: NDArray[Any]) -> NDArray[np.int64]:
+        """Counts of outcomes whose probabilities may add up to less than 1."""
+        if runs > MAX_SAMPLES:
+            raise TooLargeError(f"cannot draw {runs:.1e} samples at once; raise --eps")
+        complete = np.append(probabilities, max(1 - probabilities.sum(), 0))
+        return self.rng.multinomial(runs, complete / complete.sum())[:-1]
+
+    def _offsets(self, estimation: Any, runs: int) -> NDArray[np.float64]:
+        step = 2 * np.pi / 2**estimation.window.bitsize
+        return self.rng.uniform(0, step, runs) if estimation.dithered else np.zeros(runs)
+
+    def sample(self, shot: Shot, runs: int) -> NDArray[np.int64]:
+        """How often a state preparation gave each value of its system with its ancilla at 0."""
+        self._record(shot, runs)
+        return self._draw(runs, np.abs(self._state(shot.body)) ** 2)
+
+    def phase(self, shot: Shot) -> float:
+        """The phase, in [−π, π), that one run of a phase estimation reports."""
+        self._record(shot, 1)
+        (offset,) = self._offsets(shot.body, 1)
+        return float(phases_from(self._outcome(with_fields(shot.body, offset=offset)), offset))
+
+    def search(self, shot: Shot, runs: int) -> dict[int, int]:
+        """The marked addresses that a search gave, each with the word that was measured beside it."""
+        self._record(shot, runs)
+        marker, table = shot.body.marker, words(shot.body.marker.reader)
+        (seen,) = np.nonzero(self._draw(runs, self._addresses(shot.body)))
+        return {int(a): int(table[a]) for a in seen if marker.marks(table[a])}
+
+    def phase_per_row(self, shot: Shot, rows: int) -> NDArray[np.float64]:
+        """`phase` with each row of the matrix in turn."""
+        return np.array([self.phase(with_fields(shot, row=row)) for row in range(rows)])
+
+    def search_per_row(self, shot: Shot, rows: int, runs: int) -> list[dict[int, int]]:
+        """`search` with each row of the matrix in turn."""
+        return [self.search(with_fields(shot, row=row), runs) for row in range(rows)]

@@ -1,0 +1,127 @@
+"""The backend that samples each circuit's outcome distribution in closed form."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qeig_bloqs.bloqs.core.data import required
+from qeig_bloqs.bloqs.core.gradient import Shot
+from qeig_bloqs.bloqs.encodings.amplitude import EntryAmplitude, band_entries
+from qeig_bloqs.bloqs.estimation.phase import WalkPhaseEstimation, WindowedEstimation, phases_from
+from qeig_bloqs.bloqs.estimation.search import GroverSearch, Marker
+from qeig_bloqs.errors import InputError, TooLargeError
+from qeig_bloqs.matrices import MAX_DENSE_DIMENSION
+from qeig_bloqs.numerics.gaussian_window import sample_outcomes
+from qeig_bloqs.simulation.actions import words
+from qeig_bloqs.simulation.backend import Backend
+from qeig_bloqs.simulation.closed_forms import ClosedForms
+
+#: A phase estimate any finer than this would drown in the rounding of a float.
+MIN_DEVIATION = 1e-14
+
+
+def _success(marked: Any, search: GroverSearch) -> Any:
+    """The chance that a search ends on one of this many marked addresses."""
+    angle = np.arcsin(np.sqrt(marked / 2**search.marker.reader.address_bits))
+    return np.sin((2 * search.iterations + 1) * angle) ** 2
+
+
+def _small_entries(row: EntryAmplitude) -> NDArray[Any]:
+    return band_entries(row.oracle, required(row.oracle.matrix).array, row.skip, None) / row.alpha
+
+
+def _large_entries(marker: Marker) -> list[dict[int, int]]:
+    """Each row's marked columns and their words, where the marker tests a magnitude's first bits."""
+    matrix, stored = required(marker.reader.matrix).array, marker.reader.format
+    large = stored.magnitudes(matrix) >= 2.0 ** (stored.magnitude_bits - marker.bits)
+    columns = map(np.flatnonzero, large)
+    return [
+        dict(zip(found.tolist(), stored.words(row[found]), strict=True))
+        for row, found in zip(matrix, columns, strict=True)
+    ]
+
+
+class Emulator(Backend):
+    """Reaches d in the thousands. It takes a window to be the ideal Gaussian that the plan budgets."""
+
+    def __init__(self, seed: int | None = None, on_runs: Callable[[Shot, int], None] | None = None):
+        super().__init__(seed, on_runs)
+        self.forms = ClosedForms()
+        self._small_entries = functools.lru_cache(maxsize=1)(_small_entries)
+        self._large_entries = functools.lru_cache(maxsize=1)(_large_entries)
+
+    def require_fit(self, shot: Shot) -> None:
+        body = shot.body
+        if isinstance(body, WindowedEstimation):
+            if body.window.deviation < MIN_DEVIATION:
+                raise TooLargeError(
+                    f"this run estimates phases to {body.window.deviation:.0e}, past what floats "
+                    "resolve; raise --eps, or cost it without running it"
+                )
+            return
+        bits = (
+            body.marker.reader.address_bits
+            if isinstance(body, GroverSearch)
+            else body.system_bitsize
+        )
+        if 2**bits > MAX_DENSE_DIMENSION**2:
+            raise TooLargeError(
+                f"the emulator cannot hold a state of {bits} qubits; cost it instead"
+            )
+
+    def _state(self, preparation: Any) -> NDArray[Any]:
+        return self.forms.state(preparation)
+
+    def _outcomes(self, estimation: Any, blocks: NDArray[Any], offsets: Any) -> NDArray[np.float64]:
+        """Outcomes y/N, for an encoding whose block is each of these numbers."""
+        if isinstance(estimation, WalkPhaseEstimation):
+            phases = np.arccos(np.clip(blocks, -1, 1)) * self.rng.choice([-1, 1], len(blocks))
+        else:
+            phases = blocks * estimation.unitary.encoding.alpha * estimation.unitary.time
+        window = estimation.window
+        return sample_outcomes(phases + offsets, window.bitsize, window.width, self.rng)
+
+    @staticmethod
+    def _encoding(estimation: Any) -> Any:
+        holder = estimation if isinstance(estimation, WalkPhaseEstimation) else estimation.unitary
+        encoding = getattr(holder, "encoding", None)
+        if encoding is None or encoding.system_bitsize != 0:
+            raise InputError(
+                "the emulator has no closed form for this unitary; use the cirq backend"
+            )
+        return encoding
+
+    def _outcome(self, estimation: Any) -> float:
+        block = self.forms.state(self._encoding(estimation)).real
+        return float(self._outcomes(estimation, block, estimation.offset or 0.0)[0])
+
+    def _addresses(self, search: GroverSearch) -> NDArray[np.float64]:
+        marked = search.marker.marks(words(search.marker.reader)).astype(bool)
+        count, success = marked.sum(), _success(marked.sum(), search)
+        return np.where(
+            marked, success / max(count, 1), (1 - success) / max(len(marked) - count, 1)
+        )
+
+    def phase_per_row(self, shot: Shot, rows: int) -> NDArray[np.float64]:
+        self._record(shot, rows)
+        encoding = self._encoding(shot.body)
+        walks = isinstance(shot.body, WalkPhaseEstimation)
+        row, tree = (encoding.row, encoding.vector) if walks else (encoding.ket.outer, encoding.bra)
+        vector = self.forms.state(tree)
+        blocks = self._small_entries(row) @ vector[:rows] / np.sqrt(len(vector))
+        offsets = self._offsets(shot.body, rows)
+        return phases_from(self._outcomes(shot.body, blocks, offsets), offsets)
+
+    def search_per_row(self, shot: Shot, rows: int, runs: int) -> list[dict[int, int]]:
+        self._record(shot, rows * runs)
+        found = []
+        for large in self._large_entries(shot.body.marker):
+            each = _success(len(large), shot.body) / max(len(large), 1)
+            counts = self._draw(runs, np.full(len(large), each)) if large else ()
+            found.append({j: word for (j, word), n in zip(large.items(), counts, strict=True) if n})
+        return found
