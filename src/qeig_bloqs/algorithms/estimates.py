@@ -24,7 +24,7 @@ from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.numerics.symbolic import Definitions, Int, Real, is_symbolic, naming
 
 _MEMORY_NOTES = {
-    "qram": "Under qram a read of memory is a query and no gates, and the memory's hardware is not counted.",
+    "qram": "Under qram a read is a query and no gates; the memory's hardware is not counted.",
     "qrom": "Compiling the matrix into a table reads every entry classically.",
     "qroam": "Compiling the matrix into a table reads every entry classically.",
 }
@@ -163,16 +163,14 @@ class Estimate:
 
     def seconds_on(self, machines: int) -> float | None:
         """The run time on several machines that share the independent runs of each round."""
-        return self.physical and self.physical.seconds_on(machines, self._rounds())
+        return None if self.physical is None else self.physical.seconds_on(machines, self._rounds())
 
     def bloq_with_data(self) -> Procedure:
         """The whole algorithm holding the problem's matrix, ready for `algorithms.execute`."""
         bloq = with_fields(self.bloq, matrix=Data.of(self.problem.dense()))
         if self.threshold is None:
             return bloq
-        return attrs.evolve(
-            bloq, threshold=tomography.working_threshold(self.problem, self.threshold)
-        )  # type: ignore[call-arg]
+        return with_fields(bloq, given=tomography.working_threshold(self.problem, self.threshold))
 
     def to_dict(self) -> dict[str, Any]:
         """One entry of `estimates` in the JSON output."""

@@ -101,7 +101,8 @@ def execute(
         raise InputError(f"{bloq} is no procedure; simulate a unitary with qeig_bloqs.simulation")
     planned = stages(without_data(bloq if isinstance(bloq, Procedure) else Shot(bloq)))
     if isinstance(bloq, TopEigenstate):
-        planned = [] if bloq.search is None else stages(without_data(bloq.search))
+        search = bloq.thresholding.search
+        planned = [] if search is None else stages(without_data(search))
     on_runs = None if progress is None else _progress_meter(planned, progress)
     machine = (CirqBackend if backend == "cirq" else Emulator)(seed, on_runs)
     for shot in dict.fromkeys(shot for _, _, shot in planned):

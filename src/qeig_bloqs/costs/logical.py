@@ -112,7 +112,7 @@ def _rotation(eps: Real) -> Counts:
 
 
 def _qualtran_rotation(gate: Any) -> Counts:
-    """Free or one T at an exact multiple of an eighth of a turn; Qualtran allows 10⁻¹² around it."""
+    """Free or one T at an exact multiple of π/4. Qualtran allows 10⁻¹² around those."""
     exponent = gate.angle / math.pi if isinstance(gate, Rx | Ry | Rz) else gate.exponent
     if is_symbolic(exponent) or 4 * exponent != round(4 * exponent):
         return _rotation(gate.eps)
@@ -143,7 +143,9 @@ class LogicalCost(CostKey[Counts]):
             claimed[bloq.subroutine] = claimed.get(bloq.subroutine, 0) + claimed.pop(OTHER)
             counts = attrs.evolve(counts, breakdown=claimed)
         if bloq.query is not None:
-            counts += Counts(**{f"{bloq.query}_queries": 1})  # type: ignore[arg-type]
+            counts += (
+                Counts(matrix_queries=1) if bloq.query == "matrix" else Counts(vector_queries=1)
+            )
         if isinstance(bloq, Shot):
             counts += Counts(circuit_runs=1, squared_rotations=counts.rotations**2)
         return counts
@@ -165,10 +167,13 @@ class LogicalCost(CostKey[Counts]):
         if isinstance(stated := bloq.my_static_costs(QECGatesCost()), GateCounts):
             return _from_gates(stated, eps)
         opened: list[Bloq] = []
+
+        def note(callee: Bloq) -> GateCounts:
+            opened.append(callee)
+            return GateCounts()
+
         try:  # Qualtran's own key knows its atoms: it asks for callees only past them.
-            gates = QECGatesCost().compute(
-                bloq, lambda callee: opened.append(callee) or GateCounts()
-            )  # type: ignore[func-returns-value]
+            gates = QECGatesCost().compute(bloq, note)
         except (DecomposeNotImplementedError, DecomposeTypeError) as error:
             raise InputError(
                 f"{bloq} has neither a decomposition nor a call graph to cost"

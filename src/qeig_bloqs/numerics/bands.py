@@ -16,7 +16,7 @@ from qeig_bloqs.numerics.symbolic import Int, Real, ceil, is_symbolic, log2, sqr
 
 __all__ = ["Bands", "choose_bands"]
 
-#: Five bands are best at d = 2^320, the largest size; the search goes well past that.
+#: Four bands are best at d = 2^300; the search goes well past that.
 MAX_BANDS = 10
 
 _FILLS = (0.2, 0.35, 0.5, 0.7)
@@ -71,7 +71,7 @@ def _search(
     band_alpha = tops[None, :] / np.maximum(band_gain, 1) ** 2
     band_cost = 4 * _degrees(band_gain, fill, share / (2 * sums[:, None])) + reads
     band_cost[below[:, None] <= below[None, :]] = np.inf
-    found = []
+    found: list[tuple[float, tuple[int, ...], bool]] = []
     for amplify_first in (True, False):
         gain = fill * tops / norms if amplify_first else np.ones_like(tops)
         cost, alpha = reads * _degrees(gain, fill, share / norms), tops / np.maximum(gain, 1)
@@ -126,7 +126,9 @@ def choose_bands(
     thresholds = unit / 2.0 ** np.arange(levels if deepest is None else min(levels, deepest + 1))
     sums = np.array([max(row_sum(float(t)), t) for t in thresholds])
     reads, limit = 4 if sparse else 2, count or MAX_BANDS
-    options = [(reads * row_length * unit, (0,), True, _FILLS[0])] if count is None else []
+    options: list[Any] = (
+        [(reads * row_length * unit, (0,), True, _FILLS[0])] if count is None else []
+    )
     for fill in _FILLS:
         found = _search(row_length * thresholds, sums, error / (2 * limit), fill, reads, limit)
         options += [(*option, fill) for option in found if count in (None, len(option[1]))]

@@ -142,7 +142,7 @@ def rounding_weight(d: Int, *, is_complex: bool = False, subnormalised: bool = F
     Each angle is off by at most Δ = π/2^bits. Over n levels the overlap with the exact state is at
     least cosⁿΔ, so those errors add up to √n·Δ. Phases and the flag add Δ each.
     """
-    return np.pi * (sqrt(ceil_log2(d)) + is_complex + subnormalised)
+    return np.pi * (sqrt(ceil_log2(d)) + (is_complex + subnormalised))
 
 
 def angle_bits(d: Int, error: Real, **kind: bool) -> Int:

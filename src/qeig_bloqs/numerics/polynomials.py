@@ -257,7 +257,7 @@ class JacobiAnger(Polynomial):
 
 @attrs.frozen
 class Arcsine(Polynomial):
-    """(2/π)·arcsin x within `error` for |x| ≤ ½: its Taylor series, whose terms sum to at most 1."""
+    """(2/π)·arcsin x within `error` for |x| ≤ ½: its Taylor series, which stays below 1."""
 
     error: Real
     parity = 1

@@ -57,8 +57,6 @@ class SamplingNoise:
         slack = minimum(sqrt(t / sqrt(self.size)) / 2, 1)
         slow = (1 + slack) * sqrt(spread) + sqrt(2 * t * variance)
         fast = (1 / slack + 1 / 3) * t * reach
-        if m == 1:
-            return ceil(_solve(slow, fast, error))
         t = ln(12 * m**2 / self.delta)
         overlap = (m - 1) / 2 * math.sqrt(self.parts)
         by_overlaps = _solve(
@@ -70,7 +68,7 @@ class SamplingNoise:
         return ceil(minimum(_solve(slow, fast, error / sqrt(m)), by_overlaps, by_bernstein))
 
     def samples_within(self, rank: Int, error: Real) -> Int:
-        """Samples for ‖Π·E·Z‖ ≤ error, with Π a fixed projector and Z a fixed isometry of that rank."""
+        """Samples for ‖Π·E·Z‖ ≤ error, for a fixed projector Π and isometry Z of that rank."""
         t = ln(6 * rank / self.delta)
         slow = sqrt(2 * t * rank * self.parts * self._variance)
         return ceil(_solve(slow, 2 * t * self._reach / 3, error))

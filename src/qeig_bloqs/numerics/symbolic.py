@@ -122,9 +122,9 @@ def ceil_div(a: Int, b: Int) -> Int:
     """⌈a / b⌉, exact at any size."""
     if b == 1:
         return a
-    if is_symbolic(a) and a.is_Pow and a.base == 2 and (ratio := sympy.powsimp(a / b)).is_Pow:
-        if ratio.exp.is_nonnegative:
-            return ratio
+    ratio = sympy.powsimp(a / b) if is_symbolic(a) and a.is_Pow and a.base == 2 else None
+    if ratio is not None and ratio.is_Pow and ratio.base == 2 and ratio.exp.is_nonnegative:
+        return ratio
     return _ceil_div(a, b)
 
 

@@ -18,12 +18,15 @@ from qualtran import Bloq
 from qeig_bloqs.bloqs.core.data import required
 from qeig_bloqs.bloqs.core.gradient import PhaseByValue
 from qeig_bloqs.bloqs.core.layers import FlipZero
+from qeig_bloqs.bloqs.encodings.amplitude import EntryAmplitude
+from qeig_bloqs.bloqs.encodings.banded import RowState
 from qeig_bloqs.bloqs.estimation.phase import InverseFourier
 from qeig_bloqs.bloqs.estimation.search import Marker
 from qeig_bloqs.bloqs.memory.entries import EntryOracle, OracleRead, PositionOracle
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
 from qeig_bloqs.bloqs.states.rotations import LookupPhase, LookupRotation
 from qeig_bloqs.bloqs.transforms.qsvt import ProjectorPhase
+from qeig_bloqs.numerics.walsh import walsh
 
 Array = NDArray[Any]
 
@@ -90,8 +93,22 @@ def words(reader: TableLookup | EntryOracle | OracleRead) -> Array:
     return np.concatenate([table.astype(object), np.zeros(size - len(table), dtype=object)])
 
 
-def _angles(lookup: TableLookup) -> Array:
-    return (words(lookup) / 2**lookup.word_bits).astype(float) * (2 * np.pi)
+def _angles(reader: TableLookup | EntryOracle, bits: int) -> Array:
+    """The angle in the first bits of every word."""
+    return ((words(reader) >> reader.word_bits - bits) / 2**bits).astype(float) * (2 * np.pi)
+
+
+def _comparison(oracle: EntryOracle, skip: int, span: int | None) -> Array:
+    """For every address and every value r of the uniform register: r < magnitude, in the band."""
+    top = 2 ** (oracle.format.magnitude_bits - skip)
+    magnitudes = (words(oracle) % 2**oracle.format.magnitude_bits).astype(np.int64)[:, None]
+    inside = (magnitudes < top) & (magnitudes >= (0 if span is None else top >> span))
+    return inside & (np.arange(top) < magnitudes)
+
+
+def _hadamards(v: Array, before: int, qubits: int) -> Array:
+    """H on the qubits that follow the first `before`."""
+    return walsh(v.reshape(2**before, 2**qubits, -1), axis=1).reshape(v.shape)
 
 
 @functools.singledispatch
@@ -102,14 +119,14 @@ def action(bloq: Bloq) -> FastGate | None:
 
 @action.register
 def _(bloq: LookupRotation) -> FastGate:
-    angles = _angles(bloq.lookup)
+    angles = _angles(bloq.lookup, bloq.lookup.word_bits)
     cos, sin = np.cos(angles), np.sin(angles)
     return multiplexed(np.array([[cos, -sin], [sin, cos]]).transpose(2, 0, 1))
 
 
 @action.register
 def _(bloq: LookupPhase) -> FastGate:
-    return diagonal(np.exp(1j * _angles(bloq.lookup)))
+    return diagonal(np.exp(1j * _angles(bloq.lookup, bloq.bits)))
 
 
 @action.register
@@ -145,3 +162,27 @@ def _(bloq: PositionOracle) -> FastGate:
     differences = words(bloq.lookup).astype(np.int64)
     partners = differences ^ np.arange(len(differences))
     return FastGate(_qubits(len(partners)), lambda v: v[partners], lambda v: v[partners])
+
+
+@action.register
+def _(bloq: EntryAmplitude) -> FastGate:
+    passed = _comparison(bloq.oracle, bloq.skip, None)
+    phases = np.exp(1j * _angles(bloq.oracle, bloq.oracle.format.phase_bits))[:, None]
+    signs = diagonal((phases * np.hstack([np.ones(passed.shape), 2 * passed - 1])).ravel())
+    layer = functools.partial(_hadamards, before=bloq.system_bitsize, qubits=bloq.ancilla_bitsize)
+    return FastGate(
+        signs.qubits,
+        lambda v: layer(signs.forward(layer(v))),
+        lambda v: layer(signs.backward(layer(v))),
+    )
+
+
+@action.register
+def _(bloq: RowState) -> FastGate:
+    failed = ~_comparison(bloq.oracle, bloq.skip, bloq.span).ravel()
+    flipped = np.arange(2 * len(failed)) ^ np.repeat(failed, 2)
+    rows = bloq.oracle.row_bits
+    layer = functools.partial(_hadamards, before=rows, qubits=bloq.system_bitsize - rows)
+    return FastGate(
+        bloq.system_bitsize + 1, lambda v: layer(v)[flipped], lambda v: layer(v[flipped])
+    )

@@ -84,7 +84,7 @@ class Backend(abc.ABC):
         return float(phases_from(self._outcome(with_fields(shot.body, offset=offset)), offset))
 
     def search(self, shot: Shot, runs: int) -> dict[int, int]:
-        """The marked addresses that a search gave, each with the word that was measured beside it."""
+        """The marked addresses that a search gave, each with the word measured beside it."""
         self._record(shot, runs)
         marker, table = shot.body.marker, words(shot.body.marker.reader)
         (seen,) = np.nonzero(self._draw(runs, self._addresses(shot.body)))

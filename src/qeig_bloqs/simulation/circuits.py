@@ -169,7 +169,7 @@ def _inline(bloq: Bloq, unrolled: Unrolled, fast: bool, via_qualtran: bool) -> _
         operations += [(make, tuple(qubits[i] for i in on)) for make, on in inner.operations]
         if len(operations) > MAX_OPERATIONS:
             raise TooLargeError(f"{bloq} has over {MAX_OPERATIONS:,} gates; use a smaller instance")
-        live = set()
+        live = set[int]()
         for port in ports:
             if port.side != Side.LEFT:
                 live.update(inner.ports[port.name])
@@ -185,7 +185,7 @@ def _inline(bloq: Bloq, unrolled: Unrolled, fast: bool, via_qualtran: bool) -> _
 
 @attrs.frozen
 class CirqCircuit:
-    """A bloq's operations, the qubits of each of its registers, and all qubits with the workspace."""
+    """A bloq's operations, the qubits of each register, and all qubits with the workspace."""
 
     operations: list[cirq.Operation]
     registers: dict[str, list[cirq.Qid]]
@@ -200,7 +200,7 @@ class CirqCircuit:
         return sum(map(len, self.registers.values()))
 
     def apply(self, states: NDArray[Any]) -> NDArray[np.complex128]:
-        """Run a unitary circuit on each column, a state of its registers, with the workspace in |0⟩."""
+        """Run a unitary circuit on each column, a state of its registers. Workspace is |0⟩."""
         tensor = np.zeros(
             (len(states), 2 ** len(self.qubits) // len(states), states.shape[1]), complex
         )

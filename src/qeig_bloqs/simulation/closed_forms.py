@@ -1,4 +1,4 @@
-"""What each encoding's block does to a vector, in closed form, with its rounding and polynomials."""
+"""What each encoding's block does to a vector, with its rounding and polynomials."""
 
 from __future__ import annotations
 
@@ -145,7 +145,7 @@ class ClosedForms:
         if isinstance(e, InnerProductEncoding) and e.index_bits == 0:
             return np.array([np.vdot(self.state(e.bra), self.state(e.ket))])
         if isinstance(e, InnerProductReflection):
-            product = self.apply(e.row, self.state(e.vector))
+            product = self.apply(e.diagonal, self.state(e.vector))
             return np.array([product.sum().real / np.sqrt(len(product))])
         if isinstance(e, AmplitudeReflection):
             return np.array([2 * self.norm(e.preparation) ** 2 - 1])

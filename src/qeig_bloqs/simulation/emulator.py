@@ -36,7 +36,7 @@ def _small_entries(row: EntryAmplitude) -> NDArray[Any]:
 
 
 def _large_entries(marker: Marker) -> list[dict[int, int]]:
-    """Each row's marked columns and their words, where the marker tests a magnitude's first bits."""
+    """Each row's marked columns and their words. The marker tests a magnitude's first bits."""
     matrix, stored = required(marker.reader.matrix).array, marker.reader.format
     large = stored.magnitudes(matrix) >= 2.0 ** (stored.magnitude_bits - marker.bits)
     columns = map(np.flatnonzero, large)
@@ -47,7 +47,7 @@ def _large_entries(marker: Marker) -> list[dict[int, int]]:
 
 
 class Emulator(Backend):
-    """Reaches d in the thousands. It takes a window to be the ideal Gaussian that the plan budgets."""
+    """Reaches d in the thousands. It takes a window to be the ideal Gaussian."""
 
     def __init__(self, seed: int | None = None, on_runs: Callable[[Shot, int], None] | None = None):
         super().__init__(seed, on_runs)
@@ -111,7 +111,9 @@ class Emulator(Backend):
         self._record(shot, rows)
         encoding = self._encoding(shot.body)
         walks = isinstance(shot.body, WalkPhaseEstimation)
-        row, tree = (encoding.row, encoding.vector) if walks else (encoding.ket.outer, encoding.bra)
+        row, tree = (
+            (encoding.diagonal, encoding.vector) if walks else (encoding.ket.outer, encoding.bra)
+        )
         vector = self.forms.state(tree)
         blocks = self._small_entries(row) @ vector[:rows] / np.sqrt(len(vector))
         offsets = self._offsets(shot.body, rows)

@@ -66,7 +66,7 @@ def power_method(bloq: GaussianPowerMethod, backend: Backend) -> tuple[Vector, N
 
         return noisy_power_method(shifted, start, iterations)
 
-    starts = [backend.rng.standard_normal(d) for _ in range(bloq.starts)]
+    starts: list[Vector] = list(backend.rng.standard_normal((bloq.starts, d)))
     if bloq.first_product is not None:
         starts = [iterate(bloq.first_product, start, bloq.first_iterations)[0] for start in starts]
     vector, quotient = iterate(bloq.product, best_supported(starts), bloq.iterations)

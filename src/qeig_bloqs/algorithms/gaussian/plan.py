@@ -77,7 +77,7 @@ class Rows:
     def walk_estimator(
         self, deviation: Real, bias: Real, error: Real, search_delta: Real
     ) -> InnerProductEstimator:
-        """An estimator of at most this standard deviation, whose window is within `error` of ideal."""
+        """An estimator of at most this deviation, whose window is within `error` of ideal."""
         alpha = 2 ** (self.oracle.row_bits / 2) * self.oracle.format.unit / 2**self.skip
         # Removing the cosine's bias stretches the error by e^(σ²/2), below 1.04 for σ ≤ 1/4.
         window = GaussianWindowState.for_deviation(

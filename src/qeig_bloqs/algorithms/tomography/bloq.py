@@ -5,6 +5,7 @@ from __future__ import annotations
 import attrs
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
+from qeig_bloqs.bloqs.core.data import data_field
 from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.estimation.eigenvalues import Bisection, RayleighRitz
 from qeig_bloqs.bloqs.tomography.projectors import PaperProjectorTomography, ProjectorTomography
@@ -12,47 +13,49 @@ from qeig_bloqs.bloqs.transforms.amplification import FixedPointAmplification
 from qeig_bloqs.numerics.symbolic import Real
 
 
-@attrs.frozen(cache_hash=True)
-class Thresholded(Procedure):
-    """A procedure whose projectors need a threshold in the gap below the q-th eigenvalue.
+@attrs.frozen
+class Thresholding:
+    """How the projectors get a threshold in the gap below the q-th eigenvalue.
 
     Args:
         search: estimates that eigenvalue; None if the threshold is given.
         below: how far below the estimate the threshold lies.
         least: the smallest threshold that the projectors accept.
-        threshold: the given one.
+        given: the given one.
     """
 
     search: Bisection | None
     below: Real
     least: Real
-    threshold: float | None = attrs.field(default=None, kw_only=True, metadata={"data": True})
+    given: float | None = data_field()
 
 
 @attrs.frozen(cache_hash=True)
-class TopEigenvectors(Thresholded):
+class TopEigenvectors(Procedure):
     """Finds the threshold, learns the projector above it, and diagonalises A inside it."""
 
+    thresholding: Thresholding
     subspace: ProjectorTomography | PaperProjectorTomography
     ritz: RayleighRitz
 
     def build(self, c: Circuit) -> None:
-        for step in (self.search, self.subspace, self.ritz):
+        for step in (self.thresholding.search, self.subspace, self.ritz):
             if step is not None:
                 c.add(step)
 
 
 @attrs.frozen(cache_hash=True)
-class TopEigenstate(Thresholded):
+class TopEigenstate(Procedure):
     """Finds the threshold and prepares |v₁⟩|v₁*⟩, reading no KP-tree (Corollary 4.12).
 
     The projector acts on half of a maximally entangled state, whose overlap is exactly 1/√D. The
     paper's random vector would itself need a memory of d entries.
     """
 
+    thresholding: Thresholding
     preparation: FixedPointAmplification
 
     def build(self, c: Circuit) -> None:
-        if self.search is not None:
-            c.add(self.search)
+        if self.thresholding.search is not None:
+            c.add(self.thresholding.search)
         c.add(self.shot(self.preparation))

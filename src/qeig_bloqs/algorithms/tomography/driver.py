@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qeig_bloqs.algorithms.tomography.bloq import Thresholded, TopEigenstate, TopEigenvectors
+from qeig_bloqs.algorithms.tomography.bloq import Thresholding, TopEigenstate, TopEigenvectors
 from qeig_bloqs.algorithms.tomography.projectors import paper_basis, tuned_basis
 from qeig_bloqs.bloqs.core.data import required, with_fields
 from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeEstimation
@@ -52,18 +52,15 @@ def compressed(ritz: RayleighRitz, backend: Backend) -> Matrix:
     return result
 
 
-def _threshold(bloq: Thresholded, backend: Backend) -> float:
-    found = (
-        required(bloq.threshold)
-        if bloq.search is None
-        else eigenvalue(bloq.search, backend) - bloq.below
-    )
-    return float(max(found, bloq.least))
+def _threshold(how: Thresholding, backend: Backend) -> float:
+    if how.search is None:
+        return float(max(required(how.given), how.least))
+    return float(max(eigenvalue(how.search, backend) - how.below, how.least))
 
 
 def eigenvectors(bloq: TopEigenvectors, backend: Backend) -> tuple[Matrix, NDArray[np.float64]]:
     """The top q eigenvectors as columns, and their eigenvalues in increasing order."""
-    subspace = with_fields(bloq.subspace, threshold=_threshold(bloq, backend))
+    subspace = with_fields(bloq.subspace, threshold=_threshold(bloq.thresholding, backend))
     if isinstance(subspace, ProjectorTomography):
         basis = tuned_basis(subspace, backend)
     else:
@@ -76,4 +73,4 @@ def eigenvectors(bloq: TopEigenvectors, backend: Backend) -> tuple[Matrix, NDArr
 
 def eigenstate(bloq: TopEigenstate, backend: Backend) -> FixedPointAmplification:
     """The bloq that prepares |v₁⟩|v₁*⟩. Running it is left to whoever uses the state."""
-    return with_fields(bloq.preparation, threshold=_threshold(bloq, backend))
+    return with_fields(bloq.preparation, threshold=_threshold(bloq.thresholding, backend))

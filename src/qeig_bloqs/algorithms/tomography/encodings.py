@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import attrs
 import numpy as np
@@ -134,3 +135,15 @@ class Encodings:
                 continue
             found += [("banded", banded)] if len(banded.bands.skips) > 1 else []
         return found
+
+
+def describe(encoding: Any) -> dict[str, Any]:
+    """An encoding's part of the plan's parameters."""
+    if isinstance(encoding, FrobeniusEncoding):
+        return {"matrix_angle_bits": encoding.angle_bits}
+    oracle = encoding.oracle
+    parameters = {"entry_bits": oracle.word_bits, "sparse_access": oracle.sparsity is not None}
+    if isinstance(encoding, BandedEncoding):
+        thresholds = [oracle.format.unit / 2**skip for skip in encoding.bands.skips]
+        parameters |= {"bands": len(thresholds), "band_thresholds": thresholds}
+    return parameters

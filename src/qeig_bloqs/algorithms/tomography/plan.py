@@ -9,11 +9,10 @@ from typing import Any
 import attrs
 
 from qeig_bloqs.algorithms.plan import PHYSICAL_SHARE, Plan, direction, stored_error
-from qeig_bloqs.algorithms.tomography.bloq import TopEigenstate, TopEigenvectors
-from qeig_bloqs.algorithms.tomography.encodings import Encodings
+from qeig_bloqs.algorithms.tomography.bloq import Thresholding, TopEigenstate, TopEigenvectors
+from qeig_bloqs.algorithms.tomography.encodings import Encodings, describe
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.encodings.algebra import PaddedIdentity, Sum
-from qeig_bloqs.bloqs.encodings.banded import BandedEncoding
 from qeig_bloqs.bloqs.estimation.counting import TraceState
 from qeig_bloqs.bloqs.estimation.eigenvalues import (
     Bisection,
@@ -37,6 +36,8 @@ THRESHOLD_SLACK = 1 / 16
 
 #: Candidates whose cost per unit of norm is this many times the best one's are not planned out.
 _HOPELESS = 4
+
+_FROBENIUS_NOTE = "The frobenius encoding first builds KP-trees of all d² entries, at no charge."
 
 
 def shift(problem: Problem) -> int:
@@ -107,98 +108,115 @@ class _Planner:
         kind = PaperEigenvalueSearch if self.paper else EigenvalueSearch
         return kind(working, self.problem.q, error, delta, norm)
 
-    def _threshold(
-        self, working: Encoding, failure: dict[str, Real]
-    ) -> tuple[tuple[Any, ...], Real]:
-        """The fields of `Thresholded`, and the width of the band that holds no eigenvalue."""
+    def _threshold(self, working: Encoding, failure: dict[str, Real]) -> tuple[Thresholding, Real]:
+        """How the threshold is found, and the width of the empty band around it."""
         gap, rounding = self.problem.gap, self.rounding
-        exact = self.paper and not self.threshold_given
-        error = gap / 100 if exact else gap * THRESHOLD_SLACK
+        error = gap / 100 if self.paper and not self.threshold_given else gap * THRESHOLD_SLACK
         width = named("w", gap - 2 * error - 4 * rounding)
         search = (
             None if self.threshold_given else self._search(working, error, failure["threshold"])
         )
-        return (search, gap / 2 - rounding, width / 2), width
+        return Thresholding(search, gap / 2 - rounding, width / 2), width
 
-    def _eigenvalue(self, encoding: Encoding, working: Encoding) -> tuple[Any, ...]:
-        failure = self._failure(threshold=0.89)
+    def _eigenvalue(self, name: str, encoding: Encoding, working: Encoding) -> Plan:
+        failure, promised = self._failure(threshold=0.89), self.problem.gap / 100
         # The paper's bisection ends within two thirds of its error, which covers the rounding.
-        error = self.problem.gap / 100 - (0 if self.paper else self.rounding)
+        error = promised - (0 if self.paper else self.rounding)
         search = self._search(working, error, failure["threshold"])
-        return (
-            search,
-            {"iterations": search.tests, "eigenvalue_error": self.problem.gap / 100},
-            {},
-            failure,
-        )
+        parameters = {"iterations": search.tests, "eigenvalue_error": promised}
+        return Plan(search, name, encoding.alpha, parameters, {}, failure)
 
-    def _state(self, encoding: Encoding, working: Encoding) -> tuple[Any, ...]:
+    def _state(self, name: str, encoding: Encoding, working: Encoding) -> Plan:
         if self.problem.q != 1 or self.problem.which == "singular":
             raise InputError(
                 "--task state prepares one eigenvector; use --top 1, and not --which singular"
             )
         failure, size = self._failure(threshold=0.89), 2**working.system_bitsize
-        fields, width = self._threshold(working, failure)
+        thresholding, width = self._threshold(working, failure)
         leak = self.eps / (4 * sqrt(size))
-        state = TraceState(Projector(working, width, leak))
-        preparation = FixedPointAmplification(state, (1 - leak) / sqrt(size), self.eps / 2)
+        projector = Projector(working, width, leak)
+        preparation = FixedPointAmplification(
+            TraceState(projector), (1 - leak) / sqrt(size), self.eps / 2
+        )
         shares = {
-            "amplification": 1 / 2,
+            "amplification": 0.5,
             "projector": 0.35,
             "entry rounding": 0.08,
             "rotation synthesis": 0.06,
         }
-        accuracy = {name: share * self.eps for name, share in shares.items()}
+        accuracy = {part: share * self.eps for part, share in shares.items()}
         parameters = {
             "iterations": preparation.circuit.polynomial.degree,
-            "projector_degree": Projector(working, width, leak).polynomial.degree,
-        }
-        return TopEigenstate(*fields, preparation), parameters, accuracy, failure
-
-    def _vectors(self, encoding: Encoding, working: Encoding) -> tuple[Any, ...]:
-        problem = self.problem
-        d, q, kind = problem.dimension, problem.q, problem.is_complex
-        shares = (0.5, 0.3, 0.09) if self.paper else (0.8, 0.05, 0.04)
-        failure = self._failure(
-            **dict(zip(("subspace", "threshold", "eigenvalues"), shares, strict=True))
-        )
-        fields, width = self._threshold(working, failure)
-        subspace: ProjectorTomography | PaperProjectorTomography
-        if self.paper:
-            projector = Projector(working, width, self._paper_error / 2)
-            subspace = PaperProjectorTomography(
-                projector, d, q, self.eps, failure["subspace"], kind, self.memory
-            )
-            parameters = {
-                "iterations": subspace.iterations,
-                "columns": subspace.columns,
-                "precision": subspace.precision,
-            }
-            accuracy = {"Algorithm 3, its projector included": problem.eps}
-        else:
-            schedule = SubspaceSchedule.derive(d, q, 15 / 16 * self.eps, failure["subspace"], kind)
-            coarse = Projector(working, width, schedule.projector_error)
-            projector = Projector(working, width, schedule.complement_error, complement=True)
-            subspace = ProjectorTomography(coarse, projector, schedule, self.memory)
-            growth = sum(times for _, times in schedule.growth)
-            parameters = {
-                "iterations": growth + schedule.halvings + 1,
-                "columns": schedule.columns,
-                "growth_rounds": growth,
-                "refinement_rounds": schedule.halvings + 1,
-                "refinement_samples": schedule.last_samples,
-                "growth_projector_degree": coarse.polynomial.degree,
-                "angle_bits": schedule.refinement_bits,
-            }
-            accuracy = {"tomography": 15 / 16 * problem.eps, "entry rounding": problem.eps / 19}
-        ritz = RayleighRitz(
-            encoding, d, q, problem.gap * self.eps / 2, failure["eigenvalues"], kind, self.memory
-        )
-        parameters |= {
             "projector_degree": projector.polynomial.degree,
-            "eigenvalue_error": ritz.error,
         }
-        return TopEigenvectors(*fields, subspace, ritz), parameters, accuracy, failure
+        bloq = TopEigenstate(thresholding, preparation)
+        return Plan(bloq, name, encoding.alpha, parameters, accuracy, failure)
+
+    def _paper_subspace(
+        self, working: Encoding, width: Real, delta: Real
+    ) -> tuple[Any, dict[str, Any]]:
+        problem, projector = self.problem, Projector(working, width, self._paper_error / 2)
+        subspace = PaperProjectorTomography(
+            projector,
+            problem.dimension,
+            problem.q,
+            self.eps,
+            delta,
+            problem.is_complex,
+            self.memory,
+        )
+        return subspace, {
+            "iterations": subspace.iterations,
+            "columns": subspace.columns,
+            "precision": subspace.precision,
+            "projector_degree": projector.polynomial.degree,
+        }
+
+    def _tuned_subspace(
+        self, working: Encoding, width: Real, delta: Real
+    ) -> tuple[Any, dict[str, Any]]:
+        problem, eps = self.problem, 15 / 16 * self.eps
+        schedule = SubspaceSchedule.derive(
+            problem.dimension, problem.q, eps, delta, problem.is_complex
+        )
+        coarse = Projector(working, width, schedule.projector_error)
+        complement = Projector(working, width, schedule.complement_error, complement=True)
+        growth = sum(times for _, times in schedule.growth)
+        return ProjectorTomography(coarse, complement, schedule, self.memory), {
+            "iterations": growth + schedule.halvings + 1,
+            "columns": schedule.columns,
+            "growth_rounds": growth,
+            "refinement_rounds": schedule.halvings + 1,
+            "refinement_samples": schedule.last_samples,
+            "growth_projector_degree": coarse.polynomial.degree,
+            "projector_degree": complement.polynomial.degree,
+            "angle_bits": schedule.refinement_bits,
+        }
+
+    def _vectors(self, name: str, encoding: Encoding, working: Encoding) -> Plan:
+        problem, notes = self.problem, tuple[str, ...]()
+        if self.paper:
+            failure = self._failure(subspace=0.5, threshold=0.3, eigenvalues=0.09)
+            accuracy = {"Algorithm 3, its projector included": problem.eps}
+            notes = ("Algorithm 3's unstated constants c, C and c′ are taken as 1.",)
+        else:
+            failure = self._failure(subspace=0.8, threshold=0.05, eigenvalues=0.04)
+            accuracy = {"tomography": 15 / 16 * problem.eps, "entry rounding": problem.eps / 19}
+        thresholding, width = self._threshold(working, failure)
+        learn = self._paper_subspace if self.paper else self._tuned_subspace
+        subspace, parameters = learn(working, width, failure["subspace"])
+        parameters["eigenvalue_error"] = error = problem.gap * self.eps / 2
+        ritz = RayleighRitz(
+            encoding,
+            problem.dimension,
+            problem.q,
+            error,
+            failure["eigenvalues"],
+            problem.is_complex,
+            self.memory,
+        )
+        bloq = TopEigenvectors(thresholding, subspace, ritz)
+        return Plan(bloq, name, encoding.alpha, parameters, accuracy, failure, notes)
 
     def plan(self, name: str, encoding: Encoding) -> Plan:
         working = encoding
@@ -206,23 +224,11 @@ class _Planner:
             working = Sum(
                 PaddedIdentity(self.problem.dimension), encoding, direction(self.problem) < 0
             )
-        bloq, parameters, accuracy, failure = getattr(self, f"_{self.task}")(encoding, working)
-        if oracle := getattr(encoding, "oracle", None):
-            parameters["entry_bits"] = oracle.word_bits
-        if isinstance(encoding, BandedEncoding):
-            parameters["bands"] = len(encoding.bands.skips)
-            parameters["band_thresholds"] = [
-                oracle.format.unit / 2**skip for skip in encoding.bands.skips
-            ]
-            parameters["sparse_access"] = encoding.oracle.sparsity is not None
-        notes = ["Algorithm 3's unstated constants c, C and c′ are taken as 1."] * (
-            self.paper and self.task == "vectors"
-        )
-        if name == "frobenius":
-            notes.append(
-                "The frobenius encoding first builds a KP-tree per row from all d² entries, which is not counted."
-            )
-        return Plan(bloq, name, encoding.alpha, parameters, accuracy, failure, tuple(notes))
+        tasks = {"vectors": self._vectors, "state": self._state, "eigenvalue": self._eigenvalue}
+        found = tasks[self.task](name, encoding, working)
+        notes = (_FROBENIUS_NOTE,) if name == "frobenius" else ()
+        parameters = found.parameters | describe(encoding)
+        return attrs.evolve(found, parameters=parameters, notes=found.notes + notes)
 
 
 def plan(
@@ -236,7 +242,7 @@ def plan(
     bands: int | None = None,
     threshold_given: bool = False,
 ) -> Plan:
-    """Of several possible encodings it takes the cheapest: in queries under `qram`, else in Toffolis."""
+    """It takes the encoding that is cheapest: in queries under `qram`, otherwise in Toffolis."""
     if threshold_given and task == "eigenvalue":
         raise InputError(
             "--task eigenvalue estimates what a threshold would give; leave out --threshold"

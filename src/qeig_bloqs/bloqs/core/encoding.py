@@ -179,11 +179,3 @@ def as_preparation(bloq: Any, system: str | None = None) -> Encoding:
     if system is None and len(names) != 1:
         raise InputError(f"name the register of {bloq} that holds the state, one of {names}")
     return Adapted(bloq, (system or names[0],))
-
-
-def encoding_field() -> Any:
-    return attrs.field(converter=as_encoding)
-
-
-def preparation_field() -> Any:
-    return attrs.field(converter=as_preparation)

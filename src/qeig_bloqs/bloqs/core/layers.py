@@ -93,14 +93,16 @@ class FlipZero(SelfInverse):
 
     def build(self, c: Circuit) -> None:
         last, rest = c["q"].split(1)
+        flag = c.control
         with c.compute() as flags:
             c.add(X, q=last)
-            others = None if rest.is_empty else c.all_zero(rest)
-        if others is None:
+            if flag is not None:
+                for i in c.loop(rest.size):
+                    flag = c.both(flag, rest[i], (1, 0))
+            elif not rest.is_empty:
+                flag = c.all_zero(rest)
+        with c.under(flag):
             c.add(Z, q=last)
-        else:
-            with c.controlled_by(others):
-                c.add(Z, q=last)
         c.uncompute(flags)
 
     @property

@@ -41,7 +41,7 @@ class Procedure(CircuitBloq):
 
 @attrs.frozen(cache_hash=True)
 class Independent(Repeat):
-    """Repetitions of which none needs another's outcome, so that several machines can share them."""
+    """Repetitions of which none needs another's outcome, so several machines can share them."""
 
 
 def independently(c: Circuit, bloq: Bloq, times: Int) -> None:

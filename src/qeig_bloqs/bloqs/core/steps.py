@@ -31,7 +31,7 @@ class Wires:
         """One qubit or a run of them. Positions count from the front and are never negative."""
         if not isinstance(key, slice):
             key = slice(key, key + 1)
-        if self.ids is not None:
+        if self.ids is not None and not is_symbolic(key.start, key.stop):
             return Wires.of(self.ids[key])
         return Wires((self.size if key.stop is None else key.stop) - (key.start or 0))
 

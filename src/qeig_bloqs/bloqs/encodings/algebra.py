@@ -8,7 +8,7 @@ import attrs
 
 from qeig_bloqs.bloqs.core.arithmetic import at_most
 from qeig_bloqs.bloqs.core.circuit import Circuit, H, X
-from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, encoding_field, preparation_field
+from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, as_encoding, as_preparation
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
 from qeig_bloqs.bloqs.core.layers import flip_zero
 from qeig_bloqs.bloqs.core.tally import largest
@@ -22,8 +22,8 @@ class Sum(Encoding):
     With `of_blocks`, each α is taken as 1, so the block is the mean of the two blocks.
     """
 
-    first: Encoding = encoding_field()
-    second: Encoding = encoding_field()
+    first: Encoding = attrs.field(converter=as_encoding)
+    second: Encoding = attrs.field(converter=as_encoding)
     subtract: bool = False
     of_blocks: bool = False
     rotation_eps: Real = DEFAULT_ROTATION_EPS
@@ -69,8 +69,8 @@ class Sum(Encoding):
 class Product(Encoding):
     """Block-encodes A·B. If B is a state preparation, this prepares A applied to that state."""
 
-    outer: Encoding = encoding_field()
-    inner: Encoding = encoding_field()
+    outer: Encoding = attrs.field(converter=as_encoding)
+    inner: Encoding = attrs.field(converter=as_encoding)
 
     @property
     def system_bitsize(self) -> Int:
@@ -118,9 +118,9 @@ class PaddedIdentity(Encoding):
 
 @attrs.frozen(cache_hash=True)
 class ReflectionProjector(Transformed):
-    """Block-encodes Π = (I + R)/2, or I − Π, from one controlled use of the reflection R = 2Π − I."""
+    """Block-encodes Π = (I + R)/2, or I − Π, from one controlled use of R = 2Π − I."""
 
-    encoding: Encoding = preparation_field()
+    encoding: Encoding = attrs.field(converter=as_preparation)
     complement: bool = False
 
     @property
@@ -142,7 +142,7 @@ class ReflectionProjector(Transformed):
 class BlockReflection(Transformed):
     """U†(2|0⟩⟨0| − I)U, which block-encodes 2Π − I if U block-encodes the projector Π."""
 
-    encoding: Encoding = encoding_field()
+    encoding: Encoding = attrs.field(converter=as_encoding)
 
     is_self_inverse = True
 

@@ -23,16 +23,12 @@ from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics.symbolic import Int, Real, is_symbolic
 
 
-def read_and_compare(
-    c: Circuit, oracle: EntryOracle, address: Wires, uniform: Wires, skip: Int, span: Int | None
-) -> tuple[Wires, Wires]:
-    """Read an entry. Returns its phase, and the flag [uniform < magnitude, and it is in the band].
+def passes(c: Circuit, magnitude: Wires, uniform: Wires, skip: Int, span: Int | None) -> Wires:
+    """The flag [uniform < magnitude, and it is in the band]. Use it inside `compute`.
 
     In the band, the first `skip` bits of the magnitude are 0 and the next `span` are not all 0.
-    Use it inside `compute`.
     """
-    word = c.add(oracle, address=address)["value"]
-    phase, high, low = word.split(oracle.format.phase_bits, skip)
+    high, low = magnitude.split(skip)
     if span is not None:
         too_small = c.allocate(1)
         with c.compute() as test:
@@ -42,7 +38,7 @@ def read_and_compare(
     flag = less_than(c, uniform, low)
     for i in c.loop(skip):
         flag = c.both(flag, high[i], (1, 0))
-    return phase, flag if span is None else c.both(flag, too_small, (1, 0))
+    return flag if span is None else c.both(flag, too_small, (1, 0))
 
 
 def band_entries(
@@ -100,10 +96,14 @@ class EntryAmplitude(Encoding):
 
     def build(self, c: Circuit) -> None:
         coin, uniform = c["ancilla"].split(1)
+        with c.compute() as read:
+            word = c.add(self.oracle, address=c["system"])["value"]
+        phase, magnitude = word.split(self.oracle.format.phase_bits)
+        c.add(PhaseByValue(phase.size), value=phase)
         with c.compute() as comparison:
             hadamards(c, c["ancilla"])
-            phase, flag = read_and_compare(c, self.oracle, c["system"], uniform, self.skip, None)
+            flag = passes(c, magnitude, uniform, self.skip, None)
             c.add(X, q=flag)
-        c.add(PhaseByValue(phase.size), value=phase)
         c.add(CZ(), q1=flag, q2=coin)  # Where the comparison fails, the coin's two values cancel.
         c.uncompute(comparison)
+        c.uncompute(read)

@@ -13,12 +13,12 @@ import attrs
 from qeig_bloqs.bloqs.core.circuit import Circuit, X
 from qeig_bloqs.bloqs.core.encoding import Composed, Encoding
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
-from qeig_bloqs.bloqs.core.gradient import PhaseByValue
 from qeig_bloqs.bloqs.core.layers import Exchange, hadamards
 from qeig_bloqs.bloqs.encodings.algebra import Sum
-from qeig_bloqs.bloqs.encodings.amplitude import EntryAmplitude, read_and_compare
+from qeig_bloqs.bloqs.encodings.amplitude import EntryAmplitude, passes
 from qeig_bloqs.bloqs.encodings.matrix import Spread, transpose
 from qeig_bloqs.bloqs.memory.entries import EntryOracle
+from qeig_bloqs.bloqs.states.rotations import LookupPhase
 from qeig_bloqs.bloqs.transforms.amplification import LinearAmplification
 from qeig_bloqs.numerics.bands import Bands
 from qeig_bloqs.numerics.symbolic import Int, Real, is_symbolic, sqrt
@@ -51,7 +51,8 @@ class RowState(Encoding):
         address, uniform = c["system"].split(self.oracle.address_bits)
         hadamards(c, c["system"][self.oracle.row_bits :])
         with c.compute() as comparison:
-            _, flag = read_and_compare(c, self.oracle, address, uniform, self.skip, self.span)
+            word = c.add(self.oracle, address=address)["value"]
+            flag = passes(c, word[self.oracle.format.phase_bits :], uniform, self.skip, self.span)
             c.add(X, q=flag)
         c.cnot(flag, c["ancilla"])
         c.uncompute(comparison)
@@ -86,11 +87,7 @@ class BandProduct(Encoding):
             c.add(self.rows, system=state, ancilla=flags)
         c.add(Exchange(flags.size), x=flags, y=spare)  # Each side is flagged on its own.
         transpose(c, self.oracle, address)
-        with c.compute() as read:
-            word = c.add(self.oracle, address=address)["value"]
-        phase_bits = self.oracle.format.phase_bits
-        c.add(PhaseByValue(phase_bits), value=word[:phase_bits])
-        c.uncompute(read)
+        c.add(LookupPhase(self.oracle, self.oracle.format.phase_bits), address=address)
         c.uncompute(prepare)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 
 from qeig_bloqs.bloqs.core.circuit import Circuit, H, X
-from qeig_bloqs.bloqs.core.encoding import Encoding, encoding_field, preparation_field
+from qeig_bloqs.bloqs.core.encoding import Encoding, as_encoding, as_preparation
 from qeig_bloqs.bloqs.core.layers import hadamards
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics.symbolic import Int, Real, is_symbolic
@@ -30,8 +30,8 @@ class InnerProductEncoding(Encoding):
             system. With none, the block is a single number.
     """
 
-    bra: Encoding = preparation_field()
-    ket: Encoding = preparation_field()
+    bra: Encoding = attrs.field(converter=as_preparation)
+    ket: Encoding = attrs.field(converter=as_preparation)
     index_bits: Int = 0
 
     def __attrs_post_init__(self) -> None:
@@ -63,37 +63,37 @@ class InnerProductEncoding(Encoding):
 
 @attrs.frozen(cache_hash=True)
 class InnerProductReflection(Encoding):
-    """A reflection whose block is the number ⟨u, w⟩/α, with α = √(padded d) times that of `row`.
+    """A reflection whose block is the number ⟨u, w⟩/α, with α = √(padded d) times that of D.
 
     It is P†(X ⊗ D)P, where P prepares (|0⟩|uniform⟩ + |1⟩|w⟩)/√2. Being its own inverse, it
     qubitizes with one use of D per step, and the sign of the inner product survives.
 
     Args:
-        row: a self-inverse block-encoding D of diag(u), such as a real `EntryAmplitude`.
+        diagonal: a self-inverse block-encoding D of diag(u), such as a real `EntryAmplitude`.
         vector: prepares the real unit vector w.
     """
 
-    row: Encoding = encoding_field()
-    vector: Encoding = preparation_field()
+    diagonal: Encoding = attrs.field(converter=as_encoding)
+    vector: Encoding = attrs.field(converter=as_preparation)
 
     system_bitsize = 0
     is_self_inverse = True
 
     def __attrs_post_init__(self) -> None:
-        _require_same_system(self.row, self.vector)
-        if not self.row.is_self_inverse or self.vector.ancilla_bitsize != 0:
+        _require_same_system(self.diagonal, self.vector)
+        if not self.diagonal.is_self_inverse or self.vector.ancilla_bitsize != 0:
             raise InputError("this inner product needs a real row and a unit vector with no flag")
 
     @property
     def ancilla_bitsize(self) -> Int:
-        return 1 + self.row.system_bitsize + self.row.ancilla_bitsize
+        return 1 + self.diagonal.system_bitsize + self.diagonal.ancilla_bitsize
 
     @property
     def alpha(self) -> Real:
-        return 2 ** (self.row.system_bitsize / 2) * self.row.alpha
+        return 2 ** (self.diagonal.system_bitsize / 2) * self.diagonal.alpha
 
     def build(self, c: Circuit) -> None:
-        branch, index, ancilla = c["ancilla"].split(1, self.row.system_bitsize)
+        branch, index, ancilla = c["ancilla"].split(1, self.diagonal.system_bitsize)
         with c.compute() as prepare:
             c.add(H, q=branch)
             with c.controlled_by(branch):
@@ -101,5 +101,5 @@ class InnerProductReflection(Encoding):
             with c.controlled_by(branch, 0):
                 hadamards(c, index)
         c.add(X, q=branch)
-        c.add(self.row, system=index, ancilla=ancilla)
+        c.add(self.diagonal, system=index, ancilla=ancilla)
         c.uncompute(prepare)

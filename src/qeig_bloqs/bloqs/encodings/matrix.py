@@ -15,7 +15,7 @@ from qeig_bloqs.bloqs.core.layers import Exchange, hadamards
 from qeig_bloqs.bloqs.core.steps import Wires
 from qeig_bloqs.bloqs.encodings.amplitude import EntryAmplitude
 from qeig_bloqs.bloqs.memory.entries import EntryOracle, PositionOracle, checked_matrix
-from qeig_bloqs.bloqs.memory.models import Memory, memory_field
+from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics.symbolic import Int, Real, ceil_log2
@@ -134,7 +134,7 @@ class FrobeniusEncoding(Encoding):
     d: Int
     alpha: Real = attrs.field()
     angle_bits: Int = attrs.field()
-    memory: Memory = memory_field()
+    memory: Memory = attrs.field(default=Memory(), converter=as_memory)
     is_complex: bool = False
     matrix: Data | None = data_field()
 

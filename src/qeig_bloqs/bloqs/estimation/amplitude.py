@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
-from qeig_bloqs.bloqs.core.encoding import Encoding, preparation_field
+from qeig_bloqs.bloqs.core.encoding import Encoding, as_preparation
 from qeig_bloqs.bloqs.core.layers import flip_zero
 from qeig_bloqs.bloqs.estimation.phase import WalkPhaseEstimation
 from qeig_bloqs.bloqs.states.window import GaussianWindowState
@@ -19,7 +19,7 @@ from qeig_bloqs.numerics.symbolic import Int, Real, ln, sqrt
 class AmplitudeReflection(Encoding):
     """U†(2Π − I)U: a reflection whose block is the number 2‖ψ‖² − 1."""
 
-    preparation: Encoding = preparation_field()
+    preparation: Encoding = attrs.field(converter=as_preparation)
 
     system_bitsize = 0
     is_self_inverse = True

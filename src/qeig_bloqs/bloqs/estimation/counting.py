@@ -9,7 +9,7 @@ import attrs
 from qeig_bloqs.bloqs.core.arithmetic import at_most
 from qeig_bloqs.bloqs.core.circuit import Circuit, X
 from qeig_bloqs.bloqs.core.data import data_field
-from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, encoding_field
+from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, as_encoding
 from qeig_bloqs.bloqs.core.layers import Xor, hadamards
 from qeig_bloqs.bloqs.core.steps import Wires
 from qeig_bloqs.bloqs.estimation.phase import ESTIMATE, GaussianPhaseEstimation
@@ -30,7 +30,7 @@ class TraceState(Transformed):
     For a projector of rank q the norm is √(q/D), and for rank 1 the state is |v⟩|v*⟩/√D.
     """
 
-    encoding: Encoding = encoding_field()
+    encoding: Encoding = attrs.field(converter=as_encoding)
 
     @property
     def system_bitsize(self) -> Int:

@@ -10,14 +10,14 @@ from numpy.typing import ArrayLike
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.data import Data, data_field
-from qeig_bloqs.bloqs.core.encoding import Encoding, encoding_field
+from qeig_bloqs.bloqs.core.encoding import Encoding, as_encoding
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.procedure import Procedure, independently
 from qeig_bloqs.bloqs.encodings.algebra import Product, ReflectionProjector
 from qeig_bloqs.bloqs.encodings.inner_product import InnerProductEncoding
 from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeEstimation
 from qeig_bloqs.bloqs.estimation.counting import EigenvalueMarker, TraceState
-from qeig_bloqs.bloqs.memory.models import Memory, memory_field
+from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
 from qeig_bloqs.bloqs.states.window import GaussianWindowState
 from qeig_bloqs.bloqs.transforms.evolution import HamiltonianSimulation
@@ -40,7 +40,7 @@ from qeig_bloqs.numerics.symbolic import (
 class Bisection(Procedure):
     """Narrows a bracket around |λ_q| by asking whether q eigenvalues lie above its middle."""
 
-    encoding: Encoding = encoding_field()
+    encoding: Encoding = attrs.field(converter=as_encoding)
     q: Int
     error: Real
     delta: Real
@@ -155,13 +155,13 @@ class RayleighRitz(Procedure):
     comes from quadratic forms u†Au, which amplitude estimation reads off (1 + u†Au/α)/2.
     """
 
-    encoding: Encoding = encoding_field()
+    encoding: Encoding = attrs.field(converter=as_encoding)
     d: Int
     q: Int
     error: Real
     delta: Real
     is_complex: bool = True
-    memory: Memory = memory_field()
+    memory: Memory = attrs.field(default=Memory(), converter=as_memory)
     basis: Data | None = data_field()
 
     def within(self, basis: ArrayLike) -> RayleighRitz:

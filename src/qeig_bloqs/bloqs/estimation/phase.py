@@ -13,7 +13,7 @@ from qualtran.bloqs.basic_gates import TwoBitSwap
 
 from qeig_bloqs.bloqs.core.base import CircuitBloq, port
 from qeig_bloqs.bloqs.core.circuit import GRADIENT, Circuit, H
-from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, encoding_field
+from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, as_encoding
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
 from qeig_bloqs.bloqs.core.gradient import PhaseByValue
 from qeig_bloqs.bloqs.core.layers import flip_zero, repeat
@@ -126,7 +126,7 @@ class GaussianPhaseEstimation(WindowedEstimation):
 class QubitizationWalk(Transformed):
     """W = (2Π − I)U for a self-inverse U. An eigenvalue x of the block gives phases ±arccos x."""
 
-    encoding: Encoding = encoding_field()
+    encoding: Encoding = attrs.field(converter=as_encoding)
 
     def build(self, c: Circuit) -> None:
         c.add(self.encoding, system=c["system"], ancilla=c["ancilla"])
@@ -143,7 +143,7 @@ class WalkPhaseEstimation(WindowedEstimation):
     price of a reflection (Babbush et al., 2018). Arguments are as for `GaussianPhaseEstimation`.
     """
 
-    encoding: Encoding = encoding_field()
+    encoding: Encoding = attrs.field(converter=as_encoding)
 
     def registers(self) -> list[Register | None]:
         return [port(ESTIMATE, self.window.bitsize), *self.encoding.registers()]

@@ -62,7 +62,7 @@ class SearchStep(CircuitBloq):
 
 @attrs.frozen(cache_hash=True)
 class GroverSearch(CircuitBloq):
-    """Grover iterations from the uniform state, then one read, so that the outcome shows its word."""
+    """Grover iterations from the uniform state, then one read to show the outcome's word."""
 
     marker: Marker
     iterations: Int

@@ -14,7 +14,7 @@ from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.data import Data, data_field, derived
 from qeig_bloqs.bloqs.core.layers import SelfInverse, Xor, XorConstant
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
-from qeig_bloqs.bloqs.memory.models import Memory, memory_field
+from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.numerics.symbolic import Int, ceil_log2, is_symbolic
@@ -132,7 +132,7 @@ class EntryOracle(CircuitBloq):
 
     d: Int
     format: EntryFormat
-    memory: Memory = memory_field()
+    memory: Memory = attrs.field(default=Memory(), converter=as_memory)
     sparsity: Int | None = None
     one_row: bool = False
     matrix: Data | None = data_field()
@@ -227,7 +227,7 @@ class PositionOracle(SelfInverse):
 
     d: Int
     sparsity: Int
-    memory: Memory = memory_field()
+    memory: Memory = attrs.field(default=Memory(), converter=as_memory)
     matrix: Data | None = data_field()
 
     @property

@@ -15,7 +15,7 @@ from qeig_bloqs.bloqs.core.data import Data, data_field
 from qeig_bloqs.bloqs.core.gates import FeedForwardZ, Measure, Reset
 from qeig_bloqs.bloqs.core.layers import Exchange, XorConstant
 from qeig_bloqs.bloqs.core.steps import NO_WIRES, Wires
-from qeig_bloqs.bloqs.memory.models import Memory, memory_field
+from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.memory.read import MemoryRead, word_at
 from qeig_bloqs.bloqs.memory.unary import one_hot, unary_iteration
 from qeig_bloqs.errors import InputError
@@ -60,7 +60,7 @@ class TableLookup(CircuitBloq):
 
     size: Int
     word_bits: Int
-    memory: Memory = memory_field()
+    memory: Memory = attrs.field(default=Memory(), converter=as_memory)
     holds: str = "matrix"
     table: Data | None = data_field()
     erases_partner: bool = False

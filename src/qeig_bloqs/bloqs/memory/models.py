@@ -56,7 +56,3 @@ class Memory:
 
 def as_memory(memory: Memory | str) -> Memory:
     return memory if isinstance(memory, Memory) else Memory(memory)
-
-
-def memory_field(default: str = "qram") -> Any:
-    return attrs.field(default=Memory(default), converter=as_memory)

@@ -14,7 +14,7 @@ from qeig_bloqs.bloqs.core.data import Data, data_field, derived, required
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.layers import hadamards
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
-from qeig_bloqs.bloqs.memory.models import Memory, memory_field
+from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.states.rotations import LookupPhase, LookupRotation
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics import kp_tree
@@ -59,7 +59,7 @@ class KPStatePreparation(Encoding):
 
     d: Int
     angle_bits: Int
-    memory: Memory = memory_field()
+    memory: Memory = attrs.field(default=Memory(), converter=as_memory)
     is_complex: bool = False
     subnormalised: bool = False
     trees: Int = 1
@@ -135,7 +135,7 @@ class KPStatePreparation(Encoding):
         if self.is_complex:
             size = self._size(depth)
             lookup = self._lookup(size, derived(_phase_words, self.vector, size, self.angle_bits))
-            c.add(LookupPhase(lookup), address=system)
+            c.add(LookupPhase(lookup, self.angle_bits), address=system)
 
     @property
     def subroutine(self) -> str:

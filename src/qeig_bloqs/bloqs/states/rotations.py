@@ -9,8 +9,9 @@ from qeig_bloqs.bloqs.core.base import CircuitBloq, port
 from qeig_bloqs.bloqs.core.circuit import Circuit, H, S
 from qeig_bloqs.bloqs.core.gradient import PhaseByValue
 from qeig_bloqs.bloqs.core.layers import XorConstant
+from qeig_bloqs.bloqs.memory.entries import EntryOracle
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
-from qeig_bloqs.numerics.symbolic import is_symbolic
+from qeig_bloqs.numerics.symbolic import Int, is_symbolic
 
 
 @attrs.frozen(cache_hash=True)
@@ -43,16 +44,19 @@ class LookupRotation(CircuitBloq):
 
 @attrs.frozen(cache_hash=True)
 class LookupPhase(CircuitBloq):
-    """|a⟩ → e^(2πi·table[a]/2^b)|a⟩. With one-bit words it is a table of signs."""
+    """|a⟩ → e^(2πik/2^bits)|a⟩, where k is the first `bits` bits of the word at a."""
 
-    lookup: TableLookup
+    lookup: TableLookup | EntryOracle
+    bits: Int
 
     def registers(self) -> list[Register | None]:
         return [port("address", self.lookup.address_bits)]
 
     def build(self, c: Circuit) -> None:
-        with c.compute(controlled=True) as read:
-            angle = c.add(self.lookup, address=c["address"])["value"]
-        with c.uncontrolled():
-            c.add(PhaseByValue(self.lookup.word_bits), value=angle)
+        # A table takes the control for one And. An entry oracle may be a user's, and takes none.
+        in_lookup = isinstance(self.lookup, TableLookup)
+        with c.compute(controlled=in_lookup) as read:
+            word = c.add(self.lookup, address=c["address"])["value"]
+        with c.under(None if in_lookup else c.control):
+            c.add(PhaseByValue(self.bits), value=word[: self.bits])
         c.uncompute(read)

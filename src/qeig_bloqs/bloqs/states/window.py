@@ -13,7 +13,7 @@ from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.data import Data
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
 from qeig_bloqs.bloqs.core.gradient import SelfContained
-from qeig_bloqs.bloqs.memory.models import Memory, memory_field
+from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics import gaussian_window, kp_tree
@@ -42,7 +42,7 @@ class GaussianWindowState(CircuitBloq, QPEWindowStateBase):
     bitsize: Int
     width: Real
     angle_bits: Int
-    memory: Memory = memory_field("qrom")
+    memory: Memory = attrs.field(default=Memory("qrom"), converter=as_memory)
     rotation_eps: Real = DEFAULT_ROTATION_EPS
 
     def __attrs_post_init__(self) -> None:

@@ -6,11 +6,11 @@ import attrs
 
 from qeig_bloqs.bloqs.core.circuit import Circuit, H
 from qeig_bloqs.bloqs.core.data import Data, data_field
-from qeig_bloqs.bloqs.core.encoding import Encoding, preparation_field
+from qeig_bloqs.bloqs.core.encoding import Encoding, as_preparation
 from qeig_bloqs.bloqs.core.layers import hadamards
 from qeig_bloqs.bloqs.core.tally import largest
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
-from qeig_bloqs.bloqs.memory.models import Memory, memory_field
+from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.states.rotations import LookupPhase
 from qeig_bloqs.numerics.symbolic import Int
 
@@ -26,8 +26,8 @@ class ConditionalSample(Encoding):
         reference: prepares ψ̄.
     """
 
-    preparation: Encoding = preparation_field()
-    reference: Encoding = preparation_field()
+    preparation: Encoding = attrs.field(converter=as_preparation)
+    reference: Encoding = attrs.field(converter=as_preparation)
     imaginary: bool = False
 
     @property
@@ -55,12 +55,12 @@ class Scramble(Encoding):
     """A table of signs, then Hadamards. With random signs it spreads any state almost evenly."""
 
     system_bitsize: Int = attrs.field()
-    memory: Memory = memory_field()
+    memory: Memory = attrs.field(default=Memory(), converter=as_memory)
     signs: Data | None = data_field()
 
     ancilla_bitsize = 0
 
     def build(self, c: Circuit) -> None:
         table = TableLookup(2**self.system_bitsize, 1, self.memory, "vector", self.signs)
-        c.add(LookupPhase(table), address=c["system"])
+        c.add(LookupPhase(table, 1), address=c["system"])
         hadamards(c, c["system"])

@@ -7,11 +7,11 @@ from typing import Any
 import attrs
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
-from qeig_bloqs.bloqs.core.encoding import Encoding, encoding_field
+from qeig_bloqs.bloqs.core.encoding import Encoding, as_encoding
 from qeig_bloqs.bloqs.core.layers import repeat
 from qeig_bloqs.bloqs.core.procedure import Independent, Procedure, independently
 from qeig_bloqs.bloqs.encodings.algebra import BlockReflection, Product, ReflectionProjector
-from qeig_bloqs.bloqs.memory.models import Memory, as_memory, memory_field
+from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
 from qeig_bloqs.bloqs.tomography.states import (
     AmplifiedTomography,
@@ -31,16 +31,16 @@ class PaperProjectorTomography(Procedure):
         projector: block-encodes Π. For a reflection, pass `ReflectionProjector` of it.
         d: Π acts on the first d basis states.
         rank: q, a bound on its rank.
-        constants: c, C and c′. The paper gives c = C = 1 for real matrices and leaves the rest open.
+        constants: c, C and c′. The paper gives only c = C = 1, for real matrices.
     """
 
-    projector: Encoding = encoding_field()
+    projector: Encoding = attrs.field(converter=as_encoding)
     d: Int
     rank: Int
     eps: Real
     delta: Real
     is_complex: bool = True
-    memory: Memory = memory_field()
+    memory: Memory = attrs.field(default=Memory(), converter=as_memory)
     constants: tuple[Real, Real, Real] = (1, 1, 1)
 
     def __attrs_post_init__(self) -> None:
@@ -99,10 +99,10 @@ class ProjectorTomography(Procedure):
         schedule: the rounds and samples.
     """
 
-    projector: Encoding = encoding_field()
-    complement: Encoding = encoding_field()
+    projector: Encoding = attrs.field(converter=as_encoding)
+    complement: Encoding = attrs.field(converter=as_encoding)
     schedule: SubspaceSchedule
-    memory: Memory = memory_field()
+    memory: Memory = attrs.field(default=Memory(), converter=as_memory)
 
     @classmethod
     def from_projector(cls, projector: Any, *sizes: Any, **options: Any) -> ProjectorTomography:

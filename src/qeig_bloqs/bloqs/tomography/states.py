@@ -8,11 +8,11 @@ from typing import Any
 import attrs
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
-from qeig_bloqs.bloqs.core.encoding import Encoding, preparation_field
+from qeig_bloqs.bloqs.core.encoding import Encoding, as_preparation
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.procedure import Procedure, independently
 from qeig_bloqs.bloqs.encodings.algebra import Product, Sum
-from qeig_bloqs.bloqs.memory.models import Memory, memory_field
+from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.states.preparation import KPStatePreparation, Uniform
 from qeig_bloqs.bloqs.tomography.circuits import ConditionalSample, Scramble
 from qeig_bloqs.bloqs.transforms.amplification import AmplitudeAmplification, LinearAmplification
@@ -33,7 +33,7 @@ def require_tolerances(eps: Real, delta: Real) -> None:
 class MagnitudeTomography(Procedure):
     """Estimates |ψ_j| by the square roots of measured frequencies (Corollary 3.1)."""
 
-    preparation: Encoding = preparation_field()
+    preparation: Encoding = attrs.field(converter=as_preparation)
     samples: Int
 
     @classmethod
@@ -59,7 +59,7 @@ class UnbiasedTomography(Procedure):
         is_complex: whether imaginary parts are sampled.
     """
 
-    preparation: Encoding = preparation_field()
+    preparation: Encoding = attrs.field(converter=as_preparation)
     samples: Int
     reference: KPStatePreparation | None = None
     is_complex: bool = True
@@ -87,11 +87,11 @@ class AmplifiedTomography(Procedure):
     Plain amplification keeps the direction, so a short vector is estimated to a relative error.
     """
 
-    preparation: Encoding = preparation_field()
+    preparation: Encoding = attrs.field(converter=as_preparation)
     rounds: Int
     samples: Int
     is_complex: bool
-    memory: Memory = memory_field()
+    memory: Memory = attrs.field(default=Memory(), converter=as_memory)
 
     @property
     def gain(self) -> Real:
@@ -123,12 +123,12 @@ class RefinedTomography(Procedure):
             along each of d fixed directions.
     """
 
-    preparation: Encoding = preparation_field()
+    preparation: Encoding = attrs.field(converter=as_preparation)
     d: Int
     eps: Real
     delta: Real
     is_complex: bool = True
-    memory: Memory = memory_field()
+    memory: Memory = attrs.field(default=Memory(), converter=as_memory)
     unbiased: bool = False
 
     def __attrs_post_init__(self) -> None:
@@ -157,7 +157,7 @@ class RefinedTomography(Procedure):
         noise = SamplingNoise(
             size, 1, math.sin(MAX_ANGLE), 1 + self.is_complex, share / self.rounds
         )
-        # Of the new error, rounding takes 1/16 and the gain's bias its share; sampling has the rest.
+        # Of the new error, rounding takes 1/16, the gain's bias its share, sampling the rest.
         samples = noise.samples(MEAN_GAIN * (1 / 2 - 1 / 32 - GAIN_BIAS * 33 / 32))
         uses = 2 * 2**index - 1
         return AmplifiedTomography(

@@ -9,8 +9,8 @@ from qeig_bloqs.bloqs.core.encoding import (
     Composed,
     Encoding,
     Transformed,
-    encoding_field,
-    preparation_field,
+    as_encoding,
+    as_preparation,
 )
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
 from qeig_bloqs.bloqs.core.layers import flip_zero, repeat
@@ -43,7 +43,7 @@ class AmplitudeAmplification(Transformed):
     `input_bits` is as for `QSVT`; by default the encoding is a state preparation.
     """
 
-    encoding: Encoding = preparation_field()
+    encoding: Encoding = attrs.field(converter=as_preparation)
     rounds: Int
     input_bits: Int | None = 0
 
@@ -62,7 +62,7 @@ class FixedPointAmplification(Composed):
     This is Theorem 2.1, by a sign polynomial: fewer than ln(20/error²)/lower_bound + 2 uses.
     """
 
-    preparation: Encoding = preparation_field()
+    preparation: Encoding = attrs.field(converter=as_preparation)
     lower_bound: Real
     error: Real
     rotation_eps: Real = DEFAULT_ROTATION_EPS
@@ -85,7 +85,7 @@ class LinearAmplification(Composed):
     `input_bits` is as for `QSVT`.
     """
 
-    encoding: Encoding = encoding_field()
+    encoding: Encoding = attrs.field(converter=as_encoding)
     gain: Real
     bound: Real
     error: Real

@@ -11,8 +11,8 @@ from qeig_bloqs.bloqs.core.encoding import (
     Composed,
     Encoding,
     Transformed,
+    as_encoding,
     as_preparation,
-    encoding_field,
 )
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
 from qeig_bloqs.bloqs.core.layers import hadamards
@@ -80,7 +80,7 @@ class HamiltonianSimulation(Composed):
     Theorem 2.8.
     """
 
-    encoding: Encoding = encoding_field()
+    encoding: Encoding = attrs.field(converter=as_encoding)
     time: Real
     error: Real
     rotation_eps: Real = DEFAULT_ROTATION_EPS

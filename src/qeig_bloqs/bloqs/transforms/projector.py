@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 
 from qeig_bloqs.bloqs.core.data import data_field
-from qeig_bloqs.bloqs.core.encoding import Composed, Encoding, encoding_field
+from qeig_bloqs.bloqs.core.encoding import Composed, Encoding, as_encoding
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
 from qeig_bloqs.bloqs.transforms.qsvt import QSVT
 from qeig_bloqs.numerics.polynomials import Threshold
@@ -27,7 +27,7 @@ class Projector(Composed):
         threshold: the middle of the band.
     """
 
-    encoding: Encoding = encoding_field()
+    encoding: Encoding = attrs.field(converter=as_encoding)
     gap: Real
     error: Real
     complement: bool = False

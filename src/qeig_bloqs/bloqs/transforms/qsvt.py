@@ -8,7 +8,7 @@ from qualtran import Register
 from qeig_bloqs.bloqs.core.base import CircuitBloq, port
 from qeig_bloqs.bloqs.core.circuit import Circuit, H
 from qeig_bloqs.bloqs.core.data import data_field
-from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, encoding_field
+from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, as_encoding
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
 from qeig_bloqs.bloqs.core.steps import NO_WIRES, Wires
 from qeig_bloqs.errors import InputError
@@ -46,7 +46,7 @@ class PhaseSequence:
     """
 
     def __init__(self, c: Circuit, polynomial: Polynomial, sign: Wires, rotation_eps: Real):
-        c.require_room(polynomial.degree)
+        c.require_room(4 * polynomial.degree)  # Refuse before solving for the phases.
         self._c, self._sign, self._eps = c, sign, rotation_eps
         self._degree = polynomial.degree
         self._phases = polynomial.phases() if c.unrolled and polynomial.is_known else None
@@ -71,7 +71,7 @@ class PhaseSequence:
 class QSVT(Transformed):
     """Block-encodes P(A/α), in `degree` uses of any block-encoding of A and one more ancilla.
 
-    For a Hermitian A that is the polynomial of the matrix. In general P acts on the singular values:
+    For a Hermitian A that is the matrix polynomial. In general P acts on the singular values:
     an odd P maps right singular vectors to left ones, and an even P keeps the right ones. Under a
     control the uses cancel in pairs, so only the phases and the last of an odd number take it.
 
@@ -82,7 +82,7 @@ class QSVT(Transformed):
             start in |0⟩. With 0, the encoding is a state preparation.
     """
 
-    encoding: Encoding = encoding_field()
+    encoding: Encoding = attrs.field(converter=as_encoding)
     polynomial: Polynomial
     input_bits: Int | None = None
     rotation_eps: Real = DEFAULT_ROTATION_EPS

@@ -1,0 +1,33 @@
+"""A small, a large data-free and a symbolic example of every public bloq."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+from qualtran import BloqExample
+from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
+
+from qeig_bloqs.bloqs.core.data import without_data
+from qeig_bloqs.catalog import access, algorithms, subroutines
+from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Entry
+
+__all__ = ["examples"]
+
+ENTRIES: list[Entry] = [*access.ENTRIES, *subroutines.ENTRIES, *algorithms.ENTRIES]
+
+
+def examples() -> list[BloqExample[Any]]:
+    """The examples, named `…_small`, `…_large` and `…_symbolic`."""
+    generalizers = (ignore_split_join, ignore_alloc_free, without_data)
+    return [
+        BloqExample(
+            make, f"{entry.name}_{size}", entry.bloq_class, generalizers, entry.bloq_class.__doc__
+        )
+        for entry in ENTRIES
+        for size, make in (
+            ("small", entry.small),
+            ("large", functools.partial(entry.sized, LARGE)),
+            ("symbolic", functools.partial(entry.sized, SYMBOLS)),
+        )
+    ]

@@ -1,0 +1,104 @@
+"""What the catalog records about one bloq."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import sympy
+from qualtran import Bloq
+
+from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.numerics.symbolic import Int, Real
+
+
+@attrs.frozen(kw_only=True)
+class Sizes:
+    """The parameters from which a data-free example is built, as numbers or as symbols.
+
+    Attributes:
+        bits: the bits of a word, of a stored magnitude or of an angle.
+        window_bits: log₂ of a window's size.
+        rounds: a number of repetitions, half a polynomial's degree, or a bound on marked items.
+        time: the duration of a simulation, or the gain of an amplification.
+    """
+
+    d: Int
+    sparsity: Int
+    q: Int
+    gap: Real
+    eps: Real
+    delta: Real
+    bits: Int
+    window_bits: Int
+    rounds: Int
+    time: Real
+    model: str = "qroam"
+    entry_toffolis: Int = 1000
+
+    @property
+    def memory(self) -> Memory:
+        return Memory(
+            self.model, entry_toffolis=self.entry_toffolis if self.model == "computed" else None
+        )
+
+    def substitutions(self, numbers: Sizes) -> dict[Any, Any]:
+        """Maps each of these symbols to its number."""
+        pairs = zip(attrs.astuple(self), attrs.astuple(numbers), strict=True)
+        return {symbol: number for symbol, number in pairs if isinstance(symbol, sympy.Symbol)}
+
+
+def _whole(name: str) -> sympy.Symbol:
+    return sympy.Symbol(name, integer=True, positive=True)
+
+
+def _real(name: str) -> sympy.Symbol:
+    return sympy.Symbol(name, positive=True)
+
+
+SYMBOLS = Sizes(
+    d=_whole("d"),
+    sparsity=_whole("s"),
+    q=_whole("q"),
+    gap=_real("gamma"),
+    eps=_real("epsilon"),
+    delta=_real("delta"),
+    bits=_whole("b"),
+    window_bits=_whole("m"),
+    rounds=_whole("k"),
+    time=_real("t"),
+    entry_toffolis=_whole("C"),
+)
+
+LARGE = Sizes(
+    d=2**20,
+    sparsity=1000,
+    q=3,
+    gap=0.1,
+    eps=0.01,
+    delta=0.1,
+    bits=36,
+    window_bits=26,
+    rounds=1000,
+    time=50.0,
+)
+
+
+@attrs.frozen
+class Entry:
+    """One bloq, or one memory model of it.
+
+    Attributes:
+        source: the result in the paper that it implements, if any.
+        claim: the paper's bound on its cost, in LaTeX, if it states one.
+        small: builds an instance that holds data and is small enough to simulate.
+        sized: builds one from sizes alone.
+    """
+
+    name: str
+    bloq_class: type[Bloq]
+    small: Callable[[], Bloq]
+    sized: Callable[[Sizes], Bloq]
+    source: str = ""
+    claim: str = ""
