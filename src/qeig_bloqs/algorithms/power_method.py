@@ -29,8 +29,8 @@ def noisy_power_method(
     vector, quotient = _unit(np.asarray(start)), np.nan
     for _ in range(iterations):
         image = product(vector)
-        vector, quotient = _unit(image), np.vdot(vector, image).real
-    return vector, float(quotient)
+        vector, quotient = _unit(image), float(np.vdot(vector, image).real)
+    return vector, quotient
 
 
 def best_supported(candidates: list[Vector]) -> Vector:

@@ -75,7 +75,7 @@ def _search(
     for amplify_first in (True, False):
         gain = fill * tops / norms if amplify_first else np.ones_like(tops)
         cost, alpha = reads * _degrees(gain, fill, share / norms), tops / np.maximum(gain, 1)
-        paths = [(int(skip),) for skip in below]
+        paths: list[tuple[int, ...]] = [(int(skip),) for skip in below]
         for _ in range(1, limit):
             costs, alphas = cost[:, None] + band_cost, alpha[:, None] + band_alpha
             best = int(np.argmin(costs[:, 0] * alphas[:, 0]))

@@ -113,6 +113,12 @@ def floor(x: Real) -> Int:
     return x if isinstance(x, int) else math.floor(_nearest_if_noise(x))
 
 
+@folded("quotient")
+def quotient(a: Int, b: Int) -> Int:
+    """⌊a / b⌋, exact at any size."""
+    return a // b
+
+
 @folded("ceil_div")
 def _ceil_div(a: Int, b: Int) -> Int:
     return -(-a // b)
