@@ -1,0 +1,84 @@
+"""The `qeig` command: its subcommands, and how each kind of failure ends."""
+
+import contextlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from qeig_bloqs import __version__
+from qeig_bloqs.cli.output import warn
+from qeig_bloqs.errors import AbortError, InputError
+
+ABORTED, BAD_INPUT = 1, 2
+#: What a shell reports for a process that SIGINT or SIGPIPE ended.
+INTERRUPTED, PIPE_CLOSED = 130, 141
+
+app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Fault-tolerant costs and simulations of quantum algorithms for top eigenvectors."""
+    if version:
+        print(f"qeig-bloqs {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        raise InputError("no command; try qeig cost --d 2^20 --gap 0.1, or see qeig --help")
+
+
+def _usage_line(error: typer.TyperException) -> str:
+    context = getattr(error, "ctx", None)
+    message = " ".join(error.format_message().split()).rstrip(".")
+    end = " See" if message.endswith(("?", "?)")) else "; see"
+    return f"{message}{end} {context.command_path if context else 'qeig'} --help"
+
+
+def _dispatch(arguments: list[str]) -> int:
+    command = typer.main.get_command(app)
+    try:
+        # Typer's own `main` would print boxes, and turn an EOFError or a closed pipe into exit 1.
+        with command.make_context("qeig", list(arguments), obj=tuple(arguments)) as context:
+            command.invoke(context)
+    except typer.Exit as stop:
+        return stop.exit_code
+    except typer.TyperException as error:
+        raise InputError(_usage_line(error)) from error
+    return 0
+
+
+def _discard_output() -> None:
+    """Python flushes standard output again as it exits, and would report that failure too."""
+    with contextlib.suppress(OSError), open(os.devnull, "w") as nothing:
+        os.dup2(nothing.fileno(), sys.stdout.fileno())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command line, by default the process's own, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+    except InputError as error:
+        warn(error)
+        return BAD_INPUT
+    except MemoryError:
+        warn("this machine ran out of memory; use a smaller matrix, or cost it by size with --d")
+        return BAD_INPUT
+    except AbortError as error:
+        warn(f"the run aborted: {error}")
+        return ABORTED
+    except KeyboardInterrupt:
+        warn("interrupted")
+        return INTERRUPTED
+    except BrokenPipeError:
+        _discard_output()
+        return PIPE_CLOSED
+    return status

@@ -1,0 +1,285 @@
+"""The options that the commands share.
+
+A command takes a whole group by naming its class, and `grouped` spreads the fields into options:
+
+    @grouped
+    def command(source: ProblemOptions, machine: HardwareOptions, as_json: Json = False) -> None:
+        problem, hardware = source.problem(), machine.hardware()
+"""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from qeig_bloqs import choices
+from qeig_bloqs.costs.hardware import DEFAULT_PRESET, PRESETS, Hardware
+from qeig_bloqs.errors import InputError
+
+if TYPE_CHECKING:
+    from qeig_bloqs.matrices import Problem
+
+_PROBLEM, _PLAN, _HARDWARE = "Problem", "Algorithm", "Hardware"
+
+
+def option(name: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
+    """The Typer annotation of one option."""
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+def choice(name: str, values: Sequence[str], text: str, panel: str | None = None) -> Any:
+    """The Typer annotation of an option that takes one of `values`."""
+
+    def checked(value: str | None) -> str | None:
+        if value is not None:
+            choices.require_choice(name, value, values)
+        return value
+
+    text = f"{text} One of: {', '.join(values)}."
+    return typer.Option(name, metavar="NAME", help=text, callback=checked, rich_help_panel=panel)
+
+
+Json = Annotated[bool, option("--json", None, "Print one JSON document and nothing else.")]
+Seed = Annotated[int | None, option("--seed", "N", "The same seed gives the same result.")]
+
+Matrix = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="MATRIX", help="A Matrix Market, .npy, .npz, .mat, CSV or other text file."
+    ),
+]
+Size = Annotated[
+    str | None,
+    option("--d", "SIZE", "A size with no data: 1048576, 2^20 or 1e6. Needs --gap.", _PROBLEM),
+]
+Gap = Annotated[
+    float | None,
+    option("--gap", "X", "The gap after the last eigenvalue asked for, at norm 1.", _PROBLEM),
+]
+Eps = Annotated[float, option("--eps", "X", "The error allowed in the answer.", _PROBLEM)]
+Delta = Annotated[float, option("--delta", "X", "The chance of missing that.", _PROBLEM)]
+Top = Annotated[str, option("--top", "Q", "How many eigenvectors.", _PROBLEM)]
+Sparsity = Annotated[
+    str | None, option("--sparsity", "SIZE", "The most nonzeros in a row.", _PROBLEM)
+]
+MaxEntry = Annotated[
+    float | None, option("--max-entry", "X", "A bound on the entries, at norm 1.", _PROBLEM)
+]
+Which = Annotated[
+    str, option("--which", "NAME", "One of: magnitude, largest, smallest, singular.", _PROBLEM)
+]
+Edges = Annotated[bool, option("--edges", None, "MATRIX lists the edges of a graph.", _PROBLEM)]
+Covariance = Annotated[
+    bool, option("--covariance", None, "MATRIX holds samples; use their covariance.", _PROBLEM)
+]
+Complex = Annotated[bool, option("--complex", None, "With --d: the entries are complex.", _PROBLEM)]
+
+Method = Annotated[str | None, choice("--method", choices.METHODS, "The algorithm.", _PLAN)]
+Memory = Annotated[str | None, choice("--memory", choices.MEMORIES, "What a read costs.", _PLAN)]
+Schedule = Annotated[str, choice("--schedule", choices.SCHEDULES, "Whose constants.", _PLAN)]
+Encoding = Annotated[
+    str, choice("--encoding", choices.ENCODINGS, "How tomography encodes the matrix.", _PLAN)
+]
+Task = Annotated[str, choice("--task", choices.TASKS, "What tomography is asked for.", _PLAN)]
+Threshold = Annotated[
+    float | None,
+    option("--threshold", "X", "The middle of the gap in the matrix's units, if known.", _PLAN),
+]
+Bands = Annotated[int | None, option("--bands", "N", "The bands of the banded encoding.", _PLAN)]
+MaxQubits = Annotated[str | None, option("--max-qubits", "SIZE", "A cap on logical qubits.", _PLAN)]
+EntryToffolis = Annotated[
+    int | None,
+    option("--entry-toffolis", "N", "The cost of computing one entry of the matrix.", _PLAN),
+]
+
+Preset = Annotated[str, choice("--hardware", tuple(PRESETS), "The machine.", _HARDWARE)]
+ErrorRate = Annotated[
+    float | None, option("--error-rate", "P", "The physical error rate.", _HARDWARE)
+]
+CycleTime = Annotated[
+    float | None, option("--cycle-time", "SECONDS", "One round of error correction.", _HARDWARE)
+]
+HardwareFields = Annotated[
+    list[str] | None,
+    option(
+        "--hardware-set",
+        "FIELD=VALUE",
+        f"Set one of: {', '.join(Hardware().to_dict())}. May be repeated.",
+        _HARDWARE,
+    ),
+]
+Machines = Annotated[
+    str | None, option("--machines", "SIZE", "Also give the time on so many machines.", _HARDWARE)
+]
+
+
+def size_of(name: str, text: str | None) -> Any:
+    """The positive integer that option `name` holds, or None if it was left out."""
+    from qeig_bloqs.matrices import parse_size
+
+    try:
+        return None if text is None else parse_size(text)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from error
+
+
+@dataclasses.dataclass(frozen=True)
+class ProblemOptions:
+    """A matrix or its size, the promises about it and the accuracy wanted."""
+
+    matrix: Matrix = None
+    d: Size = None
+    gap: Gap = None
+    eps: Eps = 0.01
+    delta: Delta = 0.1
+    top: Top = "1"
+    sparsity: Sparsity = None
+    max_entry: MaxEntry = None
+    which: Which = "magnitude"
+    edges: Edges = False
+    covariance: Covariance = False
+    is_complex: Complex = False
+
+    def problem(self) -> "Problem":
+        """The problem of MATRIX or of `--d`, exactly one of which has to be given."""
+        self._check_source()
+        from qeig_bloqs.matrices import Problem
+
+        stated: dict[str, Any] = {
+            "gap": self.gap,
+            "eps": self.eps,
+            "delta": self.delta,
+            "q": size_of("--top", self.top),
+            "sparsity": size_of("--sparsity", self.sparsity),
+            "max_entry": self.max_entry,
+            "which": self.which,
+        }
+        stated = {name: value for name, value in stated.items() if value is not None}
+        if self.matrix is None:
+            return Problem(d=size_of("--d", self.d), is_complex=self.is_complex, **stated)
+        return Problem.from_matrix(
+            self.matrix, edges=self.edges, covariance=self.covariance, **stated
+        )
+
+    def _check_source(self) -> None:
+        if self.matrix is not None:
+            if self.d is not None:
+                raise InputError("a matrix file has its own size; give MATRIX or --d, not both")
+            if self.is_complex:
+                raise InputError("a matrix file shows whether it is complex; leave out --complex")
+        elif self.d is None:
+            raise InputError("no matrix; give a file, or a size as in --d 2^20 --gap 0.1")
+        elif self.edges or self.covariance:
+            raise InputError("--edges and --covariance describe a file; give MATRIX, not --d")
+        elif self.gap is None:
+            raise InputError("a size has no gap to measure; add --gap, as in --gap 0.1")
+
+
+@dataclasses.dataclass(frozen=True)
+class PlanOptions:
+    """Which algorithm, and how it is built."""
+
+    method: Method = None
+    memory: Memory = None
+    schedule: Schedule = "tuned"
+    encoding: Encoding = "auto"
+    task: Task = "vectors"
+    threshold: Threshold = None
+    bands: Bands = None
+    max_qubits: MaxQubits = None
+    entry_toffolis: EntryToffolis = None
+
+    def methods(self, problem: "Problem") -> tuple[str, ...]:
+        """The method asked for, or else each one that applies."""
+        from qeig_bloqs.algorithms.estimates import applicable_methods
+
+        if self.method == "gaussian" and (self.encoding != "auto" or self.bands is not None):
+            raise InputError("--encoding and --bands belong to --method tomography")
+        if self.method is not None:
+            return (self.method,)
+        if self.task != "vectors" or self.threshold is not None:
+            return ("tomography",)
+        return applicable_methods(problem)
+
+    def memories(self) -> tuple[str, ...]:
+        """The memory model asked for, or else the paper's and the cheapest circuit."""
+        if self.memory is not None:
+            return (self.memory,)
+        return ("qram", "qroam") if self.entry_toffolis is None else ("computed",)
+
+    def keywords(self) -> dict[str, Any]:
+        """The arguments of `estimate` and `run`, but for the method, memory and hardware."""
+        return {
+            "schedule": self.schedule,
+            "encoding": self.encoding,
+            "task": self.task,
+            "threshold": self.threshold,
+            "bands": self.bands,
+            "max_qubits": size_of("--max-qubits", self.max_qubits),
+            "entry_toffolis": self.entry_toffolis,
+        }
+
+
+@dataclasses.dataclass(frozen=True)
+class HardwareOptions:
+    """The surface-code machine."""
+
+    preset: Preset = DEFAULT_PRESET
+    error_rate: ErrorRate = None
+    cycle_time: CycleTime = None
+    hardware_fields: HardwareFields = None
+
+    def hardware(self) -> Hardware:
+        named = {"error_rate": self.error_rate, "cycle_seconds": self.cycle_time}
+        fields: dict[str, Any] = {key: value for key, value in named.items() if value is not None}
+        for setting in self.hardware_fields or ():
+            key, equals, text = setting.partition("=")
+            key = key.strip().replace("-", "_")
+            if not equals or key == "name":
+                raise InputError(
+                    f"cannot read --hardware-set {setting!r}; write it as in factories=4"
+                )
+            if key in fields:
+                raise InputError(f"the hardware's {key} is set twice; give it once")
+            fields[key] = _literal(text.strip())
+        return Hardware.preset(self.preset, **fields)
+
+
+def _literal(text: str) -> Any:
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    return None if text.lower() == "none" else text
+
+
+def grouped(command: Callable[..., None]) -> Callable[..., None]:
+    """Give Typer one option for each field of every parameter whose type is a dataclass."""
+    own = inspect.signature(command, eval_str=True).parameters
+    groups: dict[str, Any] = {
+        name: p.annotation for name, p in own.items() if dataclasses.is_dataclass(p.annotation)
+    }
+    parts = {
+        name: inspect.signature(kind, eval_str=True).parameters for name, kind in groups.items()
+    }
+    flat = [
+        part.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for name, parameter in own.items()
+        for part in (parts[name].values() if name in parts else [parameter])
+    ]
+
+    @functools.wraps(command)
+    def spread(**values: Any) -> None:
+        built = {
+            name: kind(**{field: values.pop(field) for field in parts[name]})
+            for name, kind in groups.items()
+        }
+        command(**values, **built)
+
+    spread.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    spread.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return spread

@@ -1,0 +1,144 @@
+"""What the commands print. Text is never read as markup, and no cell is ever cut short."""
+
+import contextlib
+import json
+import math
+import shutil
+import sys
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from rich.cells import cell_len
+
+__all__ = [
+    "duration",
+    "inert",
+    "number",
+    "print_json",
+    "print_notes",
+    "print_table",
+    "print_text",
+    "progress_bar",
+    "warn",
+]
+
+#: Prose is wrapped at the terminal's width, up to this.
+_WIDEST_PROSE = 100
+_GUTTER = "  "
+
+
+def number(value: object, digits: int = 3) -> str:
+    """`display.number`, imported late because its package loads Qualtran."""
+    from qeig_bloqs.algorithms import display
+
+    return display.number(value, digits)
+
+
+def duration(seconds: float | None) -> str:
+    """`display.duration`, imported late likewise."""
+    from qeig_bloqs.algorithms import display
+
+    return display.duration(seconds)
+
+
+def inert(text: object) -> str:
+    """One line, with whatever a terminal would act on written as its escape."""
+    return "".join(
+        c if c.isprintable() else c.encode("unicode_escape").decode("ascii") for c in str(text)
+    )
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    if hasattr(value, "tolist"):
+        return _strict(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_json(document: Any) -> None:
+    """Strict JSON: integers are exact, and a value past the range of a float is null."""
+    print(json.dumps(_strict(document), indent=2, allow_nan=False))
+
+
+def print_text(text: str = "", bullet: str = "") -> None:
+    """A paragraph, wrapped between words."""
+    print(
+        textwrap.fill(
+            inert(text),
+            min(shutil.get_terminal_size().columns, _WIDEST_PROSE),
+            initial_indent=bullet,
+            subsequent_indent=" " * len(bullet),
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
+    )
+
+
+def print_notes(notes: Iterable[str], title: str = "Notes") -> None:
+    """A list after a blank line, with each note once."""
+    if unique := list(dict.fromkeys(notes)):
+        print(f"\n{title}")
+        for note in unique:
+            print_text(note, bullet="- ")
+
+
+def print_table(
+    header: Sequence[object], rows: Iterable[Sequence[object]], *, left: int = 1
+) -> None:
+    """A table after a blank line, with its first `left` columns aligned left and the rest right.
+
+    Numbers go through `number`. A heading may have several lines. Columns that do not fit the
+    terminal continue in a further table, beside the left ones.
+    """
+    headings = [str(heading).split("\n") for heading in header]
+    depth = max(map(len, headings))
+    top = zip(*([""] * (depth - len(lines)) + lines for lines in headings), strict=True)
+    cells = [[inert(number(cell)) for cell in row] for row in (*top, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(depth, ["-" * width for width in widths])
+    for columns in _pages(widths, left):
+        print()
+        for row in cells:
+            padded = (_padded(row[i], widths[i], i < left) for i in columns)
+            print(_GUTTER.join(padded).rstrip())
+
+
+def _padded(cell: str, width: int, is_left: bool) -> str:
+    space = " " * (width - cell_len(cell))
+    return cell + space if is_left else space + cell
+
+
+def _pages(widths: Sequence[int], left: int) -> Iterator[list[int]]:
+    room = shutil.get_terminal_size().columns + len(_GUTTER)
+    page = list(range(left))
+    for column in range(left, len(widths)):
+        if len(page) > left and sum(widths[i] + len(_GUTTER) for i in (*page, column)) > room:
+            yield page
+            page = list(range(left))
+        page.append(column)
+    yield page
+
+
+def warn(message: object) -> None:
+    """One line on standard error."""
+    print(f"qeig: {inert(message)}", file=sys.stderr)
+
+
+@contextlib.contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[float], None]]:
+    """A function that takes the share done, and draws it if standard error is a terminal."""
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield lambda share: None
+        return
+    with Progress(console=console, transient=True, redirect_stdout=False) as progress:
+        task = progress.add_task(escape(inert(description)), total=1.0)
+        yield lambda share: progress.update(task, completed=share)
