@@ -1,0 +1,1 @@
+"""Formulas, plots, diagrams, exports and the HTML report."""

@@ -1,0 +1,250 @@
+"""Plots of estimates: against size, by subroutine, and qubits against Toffolis.
+
+Counts outgrow a float, so every axis is linear in a logarithm and labelled with powers.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from qeig_bloqs.algorithms.estimates import Estimate, applicable_methods, estimate
+from qeig_bloqs.costs.classical import lower_bounds, matrix_entries
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.matrices import Problem
+from qeig_bloqs.numerics.symbolic import is_symbolic
+from qeig_bloqs.reporting.plots_canvas import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    Picture,
+    save_figure,
+    short,
+    size_text,
+)
+
+__all__ = [
+    "breakdown_plot",
+    "save_figure",
+    "scaling_estimates",
+    "scaling_plot",
+    "tradeoff_estimates",
+    "tradeoff_plot",
+]
+
+DEFAULT_SIZES = tuple(2**bits for bits in (10, 30, 60, 120, 200, 300))
+
+_COLOURS = {"gaussian": BLUE, "tomography": ORANGE}
+_NAMES = {"gaussian": "Gaussian", "tomography": "tomography"}
+_LINES = ("-", "--", "-.", ":")
+_BOUND_COLOURS = {"Corollary 5.2": GREY, "Corollary 5.4": GREEN}
+
+
+def scaling_estimates(
+    problem: Problem,
+    sizes: Iterable[int] = DEFAULT_SIZES,
+    *,
+    methods: Sequence[str] | None = None,
+    **options: Any,
+) -> list[Estimate]:
+    """Each method at each size. A dense problem stays dense, and a sparse one keeps its sparsity.
+
+    Args:
+        methods: by default, all that apply.
+        options: passed on to `estimate`.
+    """
+    _require_numbers(problem)
+    promises = problem.to_dict() | {"is_complex": problem.is_complex}
+    is_dense = problem.sparsity >= problem.d
+    problems = [
+        Problem(**promises | {"d": d, "sparsity": d if is_dense else min(problem.sparsity, d)})
+        for d in sizes
+    ]
+    methods = methods or applicable_methods(problem)
+    return [estimate(resized, method, **options) for method in methods for resized in problems]
+
+
+def tradeoff_estimates(
+    problem: Problem, *, caps: int = 3, methods: Sequence[str] | None = None, **options: Any
+) -> list[Estimate]:
+    """Each method under `qrom`, under `qroam`, and under `caps` qubit limits between the two."""
+    _require_numbers(problem)
+    found = []
+    for method in methods or applicable_methods(problem):
+        narrow, wide = (estimate(problem, method, model, **options) for model in ("qrom", "qroam"))
+        found += [narrow, wide]
+        low, high = math.log2(narrow.logical_qubits), math.log2(wide.logical_qubits)
+        limits = {round(2 ** (low + (high - low) * (i + 1) / (caps + 1))) for i in range(caps)}
+        for limit in sorted(limit for limit in limits if limit < wide.logical_qubits):
+            with contextlib.suppress(InputError):  # No circuit fits under this limit.
+                found.append(estimate(problem, method, "qroam", max_qubits=limit, **options))
+    return found
+
+
+def scaling_plot(source: Problem | Iterable[Estimate], *, relative: bool = False) -> Picture:
+    """Matrix queries against d, beside the classical baseline and the paper's lower bounds.
+
+    Args:
+        source: estimates of one problem at several sizes, or a problem for `scaling_estimates`.
+        relative: divide by the classical queries, so that a speed-up is a value below 1.
+    """
+    estimates = _estimates(source, scaling_estimates)
+    shapes = sorted({(e.problem.dimension, e.problem.sparsity, e.problem.d) for e in estimates})
+    classical = {d: math.log10(matrix_entries(n, min(s, n))) for n, s, d in shapes}
+    label = "matrix queries ÷ classical queries" if relative else "matrix queries"
+    figure, axes = _axes(f"Queries against size: {_promises(estimates[0].problem)}", "d", label)
+
+    def line(points: Mapping[int, float], **style: Any) -> None:
+        heights = [points[d] - relative * classical[d] for d in sorted(points)]
+        axes.plot([math.log2(d) for d in sorted(points)], heights, **style)
+
+    for group, style in _series(estimates, ("schedule", "memory")):
+        line({e.problem.d: math.log10(e.matrix_queries) for e in group}, **style)
+    line(classical, color=INK, linewidth=2, label="best classical: read each entry once")
+    bounds: dict[tuple[str, str, str], dict[int, float]] = {}
+    for _, sparsity, d in shapes:
+        for bound in lower_bounds(d, min(sparsity, d)):
+            key = (bound.model, bound.source, bound.formula)
+            bounds.setdefault(key, {})[d] = math.log10(bound.scaling)
+    for (model, origin, growth), points in bounds.items():
+        text = f"{model} lower bound {growth}, no constant"
+        line(points, color=_BOUND_COLOURS.get(origin, PURPLE), linestyle=":", label=text)
+    _label_powers(axes.xaxis, 2)
+    _label_powers(axes.yaxis, 10)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=8.5)
+    return figure
+
+
+def tradeoff_plot(source: Problem | Iterable[Estimate]) -> Picture:
+    """Logical qubits against Toffolis. A square is `qrom`, and a circle `qroam`.
+
+    Args:
+        source: estimates of one problem under several limits, or a problem for
+            `tradeoff_estimates`.
+    """
+    estimates = _estimates(source, tradeoff_estimates)
+    problem = estimates[0].problem
+    title = f"Qubits against Toffolis: d = {size_text(problem.d)}, {_promises(problem)}"
+    figure, axes = _axes(title, "logical qubits", "Toffolis")
+    for group, style in _series(estimates, ("schedule",)):
+        group.sort(key=lambda e: (e.logical_qubits, -e.toffoli))
+        points = [(math.log10(e.logical_qubits), math.log10(e.toffoli)) for e in group]
+        axes.plot(*zip(*points, strict=True), **style)
+        for cost, point in zip(group, points, strict=True):
+            if cost.memory != "qroam":
+                axes.plot(*point, marker="s", markersize=7, color=style["color"])
+                offset = {"xytext": (7, 4), "textcoords": "offset points"}
+                axes.annotate(cost.memory, point, color=style["color"], fontsize=9, **offset)
+    axes.margins(0.08, 0.1)
+    _label_powers(axes.xaxis, 10)
+    _label_powers(axes.yaxis, 10)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=8.5)
+    return figure
+
+
+def breakdown_plot(source: Estimate | Mapping[str, int], title: str | None = None) -> Picture:
+    """Toffolis by subroutine, as shares of the whole.
+
+    Args:
+        source: an estimate, or the `breakdown` of any `Counts`.
+    """
+    parts = dict(source.breakdown if isinstance(source, Estimate) else source)
+    if is_symbolic(*parts.values()):
+        raise InputError("symbolic counts have no shares to plot; give numbers for the sizes")
+    if not (total := sum(parts.values())):
+        raise InputError("there are no Toffolis to break down; draw the call graph instead")
+    if title is None and isinstance(source, Estimate):
+        title = f"{_NAMES[source.method]}, {source.memory}, d = {size_text(source.problem.d)}"
+    names = sorted(parts, key=lambda name: parts[name])
+    shares = [100 * parts[name] / total for name in names]
+    figure = Picture(figsize=(7.2, 1.1 + 0.27 * len(names)), layout="constrained")
+    axes = figure.add_subplot()
+    colour = _COLOURS[source.method] if isinstance(source, Estimate) else BLUE
+    bars = axes.barh(names, shares, color=colour, height=0.68)
+    labels = [
+        f"{short(parts[name])}  ({f'{share:.1f}' if share >= 0.1 else '< 0.1'}%)"
+        for name, share in zip(names, shares, strict=True)
+    ]
+    axes.bar_label(bars, labels, padding=4, fontsize=9, color=INK)
+    axes.set(xlim=(0, 140), xticks=range(0, 101, 25), xlabel="share of the Toffolis (%)")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines["bottom"].set_bounds(0, 100)
+    axes.tick_params(labelsize=9)
+    heading = f"{short(total)} Toffolis"
+    figure.suptitle(f"{title}: {heading}" if title else heading, fontsize=11, parse_math=False)
+    return figure
+
+
+def _require_numbers(problem: Problem) -> None:
+    if any(is_symbolic(getattr(problem, name)) for name in problem.to_dict()):
+        raise InputError("a symbolic problem cannot be plotted; give numbers for its parameters")
+
+
+def _estimates(
+    source: Problem | Iterable[Estimate], make: Callable[[Problem], list[Estimate]]
+) -> list[Estimate]:
+    estimates = make(source) if isinstance(source, Problem) else list(source)
+    if not estimates:
+        raise InputError("there is nothing to plot; give a Problem or at least one Estimate")
+    for cost in estimates:
+        _require_numbers(cost.problem)
+    return estimates
+
+
+def _series(
+    estimates: list[Estimate], choices: tuple[str, ...]
+) -> list[tuple[list[Estimate], dict[str, Any]]]:
+    """One line per method and per value of those choices that vary, with its style."""
+    varying = [name for name in choices if len({getattr(e, name) for e in estimates}) > 1]
+    groups: dict[tuple[str, ...], list[Estimate]] = {}
+    for cost in estimates:
+        groups.setdefault((cost.method, *(getattr(cost, n) for n in varying)), []).append(cost)
+    variants = list(dict.fromkeys(key[1:] for key in groups))
+    return [
+        (
+            group,
+            {
+                "label": ", ".join((_NAMES[key[0]], *key[1:])),
+                "color": _COLOURS[key[0]],
+                "linestyle": _LINES[variants.index(key[1:]) % len(_LINES)],
+                "marker": "o",
+                "markersize": 4,
+            },
+        )
+        for key, group in groups.items()
+    ]
+
+
+def _promises(problem: Problem) -> str:
+    rows = "dense" if problem.sparsity >= problem.d else f"s = {size_text(problem.sparsity)}"
+    top = f", q = {problem.q}" if problem.q > 1 else ""
+    return f"{rows}, γ = {problem.gap:.3g}, ε = {problem.eps:.3g}{top}"
+
+
+def _axes(title: str, across: str, up: str) -> tuple[Picture, Axes]:
+    figure = Picture(figsize=(7.2, 4.8), layout="constrained")
+    axes = figure.add_subplot(xlabel=across, ylabel=up)
+    axes.set_title(title, fontsize=11)
+    axes.grid(color="#e3e6ea", linewidth=0.7)
+    axes.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def _label_powers(axis: Axis, base: int) -> None:
+    """Label an axis of logarithms with whole powers, widening it until it shows two."""
+    low, high = axis.get_view_interval()
+    if math.floor(high) - math.ceil(low) < 1:
+        axis.set_view_interval(math.floor(low), math.ceil(high))
+    axis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 4, 5, 10]))
+    axis.set_major_formatter(
+        FuncFormatter(lambda x, _: f"${base}^{{{round(x)}}}$" if round(x) else "1")
+    )

@@ -1,0 +1,69 @@
+"""What every picture shares: a figure that needs no pyplot, its colours, and its files."""
+
+from __future__ import annotations
+
+import decimal
+import io
+import os
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from qeig_bloqs.matrices import atomic_write, check_writable
+
+__all__ = ["Picture", "save_figure"]
+
+SUFFIXES = (".svg", ".png")
+
+#: From Okabe and Ito's palette, which stays distinct under colour blindness.
+BLUE, ORANGE, GREEN, PURPLE = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
+INK, GREY = "#1c2330", "#6b7482"
+
+PNG_DPI = 144
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class Picture(Figure):
+    """A matplotlib figure that a notebook displays without pyplot."""
+
+    def _repr_svg_(self) -> str:
+        return render(self, "svg").decode()
+
+
+def superscript(exponent: int) -> str:
+    return str(exponent).translate(_SUPERSCRIPTS)
+
+
+def short(value: float) -> str:
+    """A count in full below a million, and any other number of any size to three digits."""
+    if isinstance(value, int) and abs(value) < 10**6:
+        return f"{value:,}"
+    if value == 0 or 1e-3 <= abs(value) < 1e6:
+        return f"{float(f'{value:.3g}'):,g}"
+    mantissa, exponent = f"{decimal.Decimal(value):.2e}".split("e")
+    return f"{mantissa}·10{superscript(int(exponent))}"
+
+
+def size_text(size: int) -> str:
+    """Like `short`, but exact for a large power of two."""
+    is_power = size >= 2**16 and size.bit_count() == 1
+    return f"2{superscript(size.bit_length() - 1)}" if is_power else short(size)
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    """The figure as `svg` or `png`. The same figure always gives the same bytes."""
+    buffer = io.BytesIO()
+    metadata = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
+    with matplotlib.rc_context({"svg.hashsalt": "qeig", "svg.fonttype": "path"}):
+        figure.savefig(buffer, format=kind, dpi=PNG_DPI, metadata=metadata, facecolor="white")
+    return buffer.getvalue()
+
+
+def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
+    """Write a figure, whole or not at all, as the `.svg` or `.png` that the name ends with."""
+    check_writable(path, SUFFIXES)
+    content = render(figure, Path(path).suffix.lower()[1:])
+    with atomic_write(path) as file:
+        file.write(content)
