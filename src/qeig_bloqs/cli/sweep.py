@@ -1,0 +1,119 @@
+"""`qeig sweep`: costs over a grid of parameters, as CSV."""
+
+import contextlib
+import dataclasses
+import multiprocessing
+import os
+import signal
+from concurrent.futures import Executor, ProcessPoolExecutor
+from typing import TYPE_CHECKING, Annotated, Any
+
+from qeig_bloqs.choices import FORMAT
+from qeig_bloqs.cli import options, output
+from qeig_bloqs.errors import InputError
+
+if TYPE_CHECKING:
+    from qeig_bloqs.matrices import Problem
+
+#: Valid stand-ins for a required option that every point of the sweep replaces.
+_REPLACED: dict[str, Any] = {"d": "2^320", "gap": 1.0}
+
+
+def _axes(settings: list[str]) -> dict[str, list[Any]]:
+    from qeig_bloqs.studies.settings import parse_setting
+
+    axes: dict[str, list[Any]] = {}
+    for setting in settings:
+        name, _, values = setting.partition("=")
+        name = name.strip().replace("-", "_")
+        name = "q" if name == "top" else name
+        if not values.strip():
+            raise InputError(f"cannot read --vary {setting!r}; write it as in eps=0.1,0.01")
+        if name in axes:
+            raise InputError(f"{name} is varied twice; give its values in one --vary")
+        axes[name] = [parse_setting(name, text) for text in values.split(",")]
+    return axes
+
+
+def _problem(source: options.ProblemOptions, axes: dict[str, list[Any]]) -> "Problem":
+    if source.matrix is None:
+        missing = {k: v for k, v in _REPLACED.items() if k in axes and getattr(source, k) is None}
+        source = dataclasses.replace(source, **missing)
+    return source.problem()
+
+
+def _pool(workers: int) -> contextlib.AbstractContextManager[Executor | None]:
+    if workers == 1:
+        return contextlib.nullcontext()
+    return ProcessPoolExecutor(
+        min(workers, os.cpu_count() or 1),
+        multiprocessing.get_context("spawn"),
+        initializer=signal.signal,  # Ctrl-C is the parent's to report.
+        initargs=(signal.SIGINT, signal.SIG_IGN),
+    )
+
+
+def _changed(chosen: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in chosen.items() if value != defaults.get(name)}
+
+
+@options.grouped
+def command(
+    source: options.ProblemOptions,
+    plan: options.PlanOptions,
+    machine: options.HardwareOptions,
+    vary: Annotated[
+        list[str] | None,
+        options.option("--vary", "NAME=A,B", "A parameter and its values. May be repeated."),
+    ] = None,
+    scenario: Annotated[
+        str | None, options.option("--scenario", "FILE", "A TOML file with a problem and a grid.")
+    ] = None,
+    out: Annotated[str | None, options.option("--out", "FILE", "Write the CSV here.")] = None,
+    workers: Annotated[int, options.option("--workers", "N", "Processes to use.")] = 1,
+    as_json: options.Json = False,
+) -> None:
+    """Cost every combination of some parameters, and print one CSV row for each."""
+    if workers < 1:
+        raise InputError(f"--workers is {workers}; give at least 1")
+    if not vary and scenario is None:
+        raise InputError("nothing to sweep; give --vary, as in --vary eps=0.1,0.01, or --scenario")
+    if scenario is not None and source != options.ProblemOptions():
+        raise InputError("a scenario states its own problem; change it in the file or with --vary")
+    from qeig_bloqs.matrices import atomic_write, check_writable
+    from qeig_bloqs.studies import Scenario, sweeps
+
+    if out is not None:
+        check_writable(out, (".csv",))
+    axes = _axes(vary or [])
+    fixed = _changed(
+        plan.keywords() | {"method": plan.method, "memory": plan.memory},
+        options.PlanOptions().keywords(),
+    )
+    if machine != options.HardwareOptions():
+        fixed["hardware"] = machine.hardware()
+    if scenario is None:
+        problem = _problem(source, axes)
+        usual = {"method": plan.methods(problem), "memory": plan.memories()}
+        if "entry_toffolis" in axes:
+            usual["memory"] = ("computed",)
+        axes |= {k: list(v) for k, v in usual.items() if k not in axes and k not in fixed}
+    else:
+        stored = Scenario.load(scenario)
+        problem, given = stored.problem, {*axes, *fixed}
+        axes = {k: list(v) for k, v in stored.axes.items() if k not in given} | axes
+        fixed |= {k: v for k, v in stored.keywords().items() if k not in given}
+    with _pool(workers) as executor, output.progress_bar("Sweeping") as progress:
+        rows = sweeps.sweep_rows(problem, axes, executor=executor, progress=progress, **fixed)
+    errors = [row["error"] for row in rows if row["error"] is not None]
+    if len(errors) == len(rows):
+        raise InputError(f"every point failed: {errors[0]}")
+    if errors:
+        output.warn(f"{len(errors)} of {len(rows)} points failed; see the column named error")
+    if out is not None:
+        with atomic_write(out) as file:
+            file.write(sweeps.to_csv(rows).encode(errors="backslashreplace"))
+    if as_json:
+        output.print_json({"format": FORMAT, "rows": rows})
+    elif out is None:
+        print(sweeps.to_csv(rows), end="")
