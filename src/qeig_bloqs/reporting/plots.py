@@ -19,7 +19,7 @@ from qeig_bloqs.costs.classical import lower_bounds, matrix_entries
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.numerics.symbolic import is_symbolic
-from qeig_bloqs.reporting.plots_canvas import (
+from qeig_bloqs.reporting.canvas import (
     BLUE,
     GREEN,
     GREY,

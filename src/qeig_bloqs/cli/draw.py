@@ -1,0 +1,77 @@
+"""`qeig draw`: a picture of a catalog bloq or of a whole algorithm."""
+
+import dataclasses
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from qeig_bloqs.choices import METHODS
+from qeig_bloqs.cli.options import PlanOptions, ProblemOptions, choice, grouped, option
+from qeig_bloqs.cli.output import inert, print_text
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.reporting import VIEWS
+
+if TYPE_CHECKING:
+    from qeig_bloqs.algorithms.estimates import Estimate
+
+Name = Annotated[
+    str | None,
+    typer.Argument(metavar="NAME", help="A catalog example, or gaussian or tomography."),
+]
+View = Annotated[str, choice("--view", VIEWS, "What to show.")]
+Out = Annotated[str | None, option("--out", "FILE", "A .svg or .png; by default NAME-VIEW.svg.")]
+Listing = Annotated[bool, option("--list", None, "Print the names, and draw nothing.")]
+
+
+@grouped
+def command(
+    name: Name = None,
+    *,
+    source: ProblemOptions,
+    plan: PlanOptions,
+    view: View = "decomposition",
+    out: Out = None,
+    listing: Listing = False,
+) -> None:
+    """Draw a bloq's decomposition, call graph, circuit or cost breakdown."""
+    if listing:
+        _print_names()
+        return
+    if name is None:
+        raise InputError("nothing to draw; give a name, as in qeig draw qsvt, or see --list")
+    if name not in METHODS and (source, plan) != (ProblemOptions(), PlanOptions()):
+        raise InputError(
+            f"only {' and '.join(METHODS)} take a problem and its options; give {name!r} alone"
+        )
+    from qeig_bloqs.matrices import check_writable
+    from qeig_bloqs.reporting.canvas import SUFFIXES
+
+    if out is not None:
+        check_writable(out, SUFFIXES)
+    from qeig_bloqs.reporting.diagrams import draw, save_figure
+
+    figure = draw(_estimate(name, source, plan) if name in METHODS else name, view)
+    path = f"{name}-{view}.svg" if out is None else out
+    save_figure(figure, path)
+    print(f"Wrote {inert(path)}")
+
+
+def _estimate(method: str, source: ProblemOptions, plan: PlanOptions) -> "Estimate":
+    from qeig_bloqs.algorithms.estimates import estimate
+
+    if plan.method not in (None, method):
+        raise InputError(f"{method} is the method already; leave out --method")
+    problem = source.problem()
+    dataclasses.replace(plan, method=method).methods(problem)  # Refuses the other's options.
+    return estimate(problem, method, plan.memories()[0], **plan.keywords())
+
+
+def _print_names() -> None:
+    from qeig_bloqs.catalog import ENTRIES
+
+    print("\n".join([*METHODS, *(entry.name for entry in ENTRIES)]))
+    print()
+    print_text(
+        "The first two take a MATRIX, or --d and --gap. The others may end in _small (the "
+        "default), _large or _symbolic."
+    )

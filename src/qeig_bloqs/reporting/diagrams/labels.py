@@ -1,0 +1,151 @@
+"""Short names for bloqs and for counts."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import sympy
+from qualtran import Adjoint, Bloq
+from qualtran.bloqs.basic_gates import GlobalPhase
+from qualtran.bloqs.mcmt import And
+
+from qeig_bloqs.bloqs.core.base import Variant
+from qeig_bloqs.bloqs.core.gradient import Shot
+from qeig_bloqs.bloqs.core.layers import Repeat
+from qeig_bloqs.bloqs.core.tally import Summed
+from qeig_bloqs.bloqs.memory.lookup import TableLookup
+from qeig_bloqs.bloqs.memory.read import MemoryRead
+from qeig_bloqs.costs.logical import Counts, count
+from qeig_bloqs.numerics.symbolic import Int, is_symbolic, to_python
+from qeig_bloqs.reporting.canvas import short, size_text
+
+#: The longest formula that stands in a diagram, and the longest that stands in a footnote.
+INLINE, FOOTNOTE = 30, 110
+
+_GREEK = {"gamma": "γ", "epsilon": "ε", "delta": "δ", "alpha": "α"}
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+#: Fill colours: a read of a memory, a step with Toffolis or rotations, a run, and any other step.
+READ, COSTLY, RUN, FREE = "#fde3cf", "#d9eaf7", "#d7f0e5", "#f1f2f4"
+
+counts = functools.lru_cache(maxsize=1 << 14)(count)
+
+
+def base_of(bloq: Bloq) -> Bloq:
+    """The bloq without its controls and its inversion."""
+    if isinstance(bloq, Variant):
+        return bloq.base
+    return bloq.subbloq if isinstance(bloq, Adjoint) else bloq
+
+
+def family(bloq: Bloq) -> str:
+    """A name that bloqs share when they differ only in sizes, data, controls or inversion."""
+    base = base_of(bloq)
+    if isinstance(base, Repeat):
+        return f"Repeat[{family(base.bloq)}]"
+    if isinstance(base, Shot):
+        return f"Shot[{family(base.body)}]"
+    if isinstance(base, Summed):
+        return "rounds j = 0, 1, …"
+    if isinstance(base, TableLookup):
+        return f"{str(base).removesuffix(')')}, {base.holds})"
+    if isinstance(base, And):
+        return "And†" if base.uncompute else "And"
+    if isinstance(base, GlobalPhase):
+        return "global phase"
+    text = re.sub(r"^([XYZ])Gate$", r"\1", str(base))
+    return text if len(text) <= 40 else type(base).__name__
+
+
+def label(bloq: Bloq, *, controls: bool = True) -> str:
+    """The family's name, marked with the inversion and the controls."""
+    inverted = isinstance(bloq, Adjoint) or (isinstance(bloq, Variant) and bloq.inverted)
+    text = family(bloq) + "†" * inverted
+    if controls and isinstance(bloq, Variant) and bloq.controls:
+        return f"{'C' * bloq.controls}[{text}]"
+    return text
+
+
+def is_read(bloq: Bloq) -> bool:
+    base = base_of(bloq)
+    return isinstance(base, MemoryRead | TableLookup) or getattr(base, "query", None) is not None
+
+
+def is_free(bloq: Bloq) -> bool:
+    """Whether it consists of Cliffords and measurements alone."""
+    return not is_read(bloq) and counts(bloq) == Counts()
+
+
+def fill(bloq: Bloq) -> str:
+    if isinstance(bloq, Shot):
+        return RUN
+    return READ if is_read(bloq) else FREE if is_free(bloq) else COSTLY
+
+
+def formula(value: Any, longest: int = INLINE) -> str | None:
+    """A number or an expression as plain text, or None if that would be too long."""
+    if not is_symbolic(value):
+        if isinstance(value, Fraction) and value.denominator > 1:
+            return f"≈{short(round(value) if value >= 1000 else float(value))}"
+        return short(int(to_python(value)))
+    # A shared subexpression is printed each time it occurs, so count before printing.
+    if any(True for _ in itertools.islice(sympy.preorder_traversal(value), longest, longest + 1)):
+        return None
+    text = re.sub(r"[a-z]+", lambda word: _GREEK.get(word[0], word[0]), str(value))
+    text = re.sub(r"\b_j\b", "j", text).replace("**", "^").replace("*", "·").replace(" - ", " − ")
+    text = re.sub(r"\b1\.0·", "", text.replace("sqrt", "√"))
+    text = re.sub(r"bits\((\w+)\)", r"⌈log₂ \1⌉", text)
+    text = re.sub(r"\d+\.\d{5,}", lambda number: f"{float(number[0]):.4g}", text)
+    return text if len(text) <= longest else None
+
+
+class Footnotes:
+    """Gives each long formula a short name, and remembers what the names stand for."""
+
+    def __init__(self) -> None:
+        self._names: dict[Any, str] = {}
+
+    def text(self, value: Any, longest: int = INLINE) -> str:
+        if (text := formula(value, longest)) is not None:
+            return text
+        name = f"n{len(self._names) + 1}".translate(_SUBSCRIPTS)
+        return self._names.setdefault(value, name)
+
+    def times(self, values: Iterable[Int]) -> str:
+        """A number of repetitions, or the range of several."""
+        distinct = list(dict.fromkeys(values))
+        if len(distinct) > 1 and not is_symbolic(*distinct):
+            return f"×{size_text(int(min(distinct)))} to {size_text(int(max(distinct)))}"
+        texts = [self.text(value) for value in distinct]
+        return "×" + " or ".join(f"({t})" if " + " in t or " − " in t else t for t in texts)
+
+    def lines(self) -> list[str]:
+        texts = {name: formula(value, FOOTNOTE) for value, name in self._names.items()}
+        lines = [f"{name} = {text}" for name, text in texts.items() if text]
+        if any("bits(" in line for line in lines):
+            lines.append("bits(x) = ⌈log₂ x⌉")
+        if unprinted := [name for name, text in texts.items() if text is None]:
+            lines.append(f"Too long to print: {', '.join(unprinted)}. See qeig formulas.")
+        return lines
+
+
+def summary(bloq: Bloq) -> str:
+    """The main costs of a bloq, as far as they are short."""
+    cost = counts(bloq)
+    parts = {
+        "Toffolis": cost.toffoli,
+        "rotations": cost.rotations,
+        "matrix queries": cost.matrix_queries,
+        "vector queries": cost.vector_queries,
+        "runs": cost.circuit_runs,
+    }
+    texts = {name: formula(value, INLINE + 10) for name, value in parts.items() if value != 0}
+    stated = [f"{name}: {text}" for name, text in texts.items() if text]
+    if long := [name for name, text in texts.items() if text is None]:
+        stated.append(f"{', '.join(long)}: see qeig formulas")
+    return "   ".join(stated) or "no Toffolis, rotations or queries"
