@@ -184,6 +184,11 @@ class Estimate:
             {name: getattr(self, name) for name in names.split()} | {"physical": physical}
         )
 
+    def _repr_html_(self) -> str:
+        from qeig_bloqs.algorithms.display import estimate_html  # It imports this module.
+
+        return estimate_html(self)
+
     def __repr__(self) -> str:
         sizes = "symbolic" if self.physical is None else f"toffoli={self.toffoli:.3g}"
         return f"Estimate({self.method}, {self.schedule}, {self.memory}, {sizes})"

@@ -13,10 +13,14 @@ from qeig_bloqs.costs.logical import count
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.numerics.fixed_point import EntryFormat
-from qeig_bloqs.numerics.symbolic import Real, is_symbolic, maximum, named, sqrt
+from qeig_bloqs.numerics.symbolic import Real, is_symbolic, maximum, minimum, named, sqrt
 
 #: The share of δ that is kept for faults of the surface code, whether or not it is costed.
 PHYSICAL_SHARE = 0.08
+
+#: The encoded matrix is never further from A than this share of the gap. Plans allow for this cap
+#: and not for the actual error, so that a tighter ε cannot make any part of them cheaper.
+ROUNDING_CAP = 1e-3
 
 
 @attrs.frozen
@@ -63,6 +67,11 @@ def direction(problem: Problem) -> int:
 def stored_error(problem: Problem, eps: Real) -> Real:
     """The sine that the stored matrix's eigenvectors must reach for the user's to reach `eps`."""
     return eps / 2**0.5 if problem.which == "singular" else eps
+
+
+def matrix_error(problem: Problem, share: Real) -> Real:
+    """η, the error of the encoded matrix. It turns an eigenspace by at most η/(γ − η)."""
+    return named("eta", problem.gap * minimum(share, ROUNDING_CAP))
 
 
 def entry_format(

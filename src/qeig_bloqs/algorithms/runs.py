@@ -69,6 +69,11 @@ class Result:
             "estimate": self.estimate.to_dict(),
         }
 
+    def _repr_html_(self) -> str:
+        from qeig_bloqs.algorithms.display import result_html  # It imports this module.
+
+        return result_html(self)
+
     def __repr__(self) -> str:
         return f"Result(eigenvalues={self.eigenvalues}, error={self.error:.2g}, seed={self.seed})"
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -21,6 +22,7 @@ from qualtran.resource_counting.classify_bloqs import bloq_is_rotation
 from qeig_bloqs.bloqs.core.base import CircuitBloq
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
 from qeig_bloqs.bloqs.core.gradient import Shot
+from qeig_bloqs.bloqs.core.steps import CACHED_BLOQS
 from qeig_bloqs.bloqs.core.tally import width
 from qeig_bloqs.bloqs.memory.read import MemoryRead
 from qeig_bloqs.errors import InputError
@@ -78,7 +80,7 @@ class Counts:
         return self.t_gates + T_PER_TOFFOLI * self.toffoli + self.rotation_t_gates
 
     def _scalars(self) -> tuple[Int, ...]:
-        return attrs.astuple(self, recurse=False)[1:]
+        return _SCALARS(self)
 
     def map(self, function: Callable[[Int], Int]) -> Counts:
         parts = {name: function(value) for name, value in self.breakdown.items()}
@@ -105,6 +107,9 @@ class Counts:
             "circuit_runs",
         )
         return {name: getattr(self, name) for name in names}
+
+
+_SCALARS = operator.attrgetter(*(field.name for field in attrs.fields(Counts)[1:]))
 
 
 def _rotation(eps: Real) -> Counts:
@@ -189,7 +194,7 @@ def _whole(times: Any) -> Int:
     return times if is_symbolic(times) else int(times)
 
 
-@functools.lru_cache(maxsize=1 << 15)
+@functools.lru_cache(maxsize=CACHED_BLOQS)
 def _count(bloq: Bloq) -> Counts:
     key = LogicalCost()
     stated = bloq.my_static_costs(key)

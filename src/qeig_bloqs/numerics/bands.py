@@ -12,7 +12,17 @@ from numpy.typing import NDArray
 
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics.kernel import lobe_parameter
-from qeig_bloqs.numerics.symbolic import Int, Real, ceil, is_symbolic, log2, sqrt
+from qeig_bloqs.numerics.symbolic import (
+    Int,
+    Real,
+    floor,
+    is_symbolic,
+    ln,
+    log2,
+    maximum,
+    named,
+    sqrt,
+)
 
 __all__ = ["Bands", "choose_bands"]
 
@@ -20,6 +30,8 @@ __all__ = ["Bands", "choose_bands"]
 MAX_BANDS = 10
 
 _FILLS = (0.2, 0.35, 0.5, 0.7)
+#: The fill that the search takes wherever every band is amplified.
+_BALANCED_FILL = 0.35
 
 
 @attrs.frozen
@@ -91,6 +103,21 @@ def _search(
     return found
 
 
+def _balanced_skips(depth: Real, lobe: Real, count: int) -> tuple[Int, ...]:
+    """The skips at which all bands cost the same, without a search.
+
+    A band that spans k bits costs √(2^k) times what its size dictates, and each later band
+    multiplies that by the overhead of one amplification. So the spans shrink by twice its log.
+    """
+    overhead = named("l_band", log2(2 * lobe / (_BALANCED_FILL * (1 - _BALANCED_FILL))))
+    widest = named("c_band", 2 * (depth + overhead * count * (count - 2)) / (2 * count - 1))
+    skips = [0]
+    for band in range(count - 1):
+        span = maximum(floor(widest - 2 * overhead * band + 1 / 2), 1)
+        skips.append(named("k_band", skips[-1] + span))
+    return tuple(reversed(skips))
+
+
 def choose_bands(
     row_length: Int,
     unit: Real,
@@ -109,8 +136,8 @@ def choose_bands(
         error: what the amplifications may add up to.
         row_sum: a bound on any row's sum of the stored magnitudes that reach a threshold.
         sparse: whether positions are read too.
-        count: fix the number of bands. A symbolic size has 2 unless told, evenly spaced in
-            logarithm from 1/√row_length.
+        count: fix the number of bands. A symbolic size has 2 unless told, at thresholds from
+            a closed form.
         deepest: the largest skip that the stored bits allow.
     """
     if count is not None and not 1 <= count <= MAX_BANDS:
@@ -119,9 +146,9 @@ def choose_bands(
         return Bands((0,))
     depth = log2(unit * sqrt(row_length))
     if is_symbolic(depth, error):
-        steps = (count or 2) - 1
-        skips = [ceil(depth * j / steps) for j in range(steps, 0, -1)]
-        return Bands((*skips, 0), tuple(row_sum(unit / 2**skip) for skip in skips))
+        skips = _balanced_skips(depth, ln(sqrt(row_length) / error), count or 2)
+        sums = tuple(row_sum(unit / 2**skip) for skip in skips[:-1])
+        return Bands(skips, sums, _BALANCED_FILL)
     levels = max(math.ceil(depth) + 4, count or 2)
     thresholds = unit / 2.0 ** np.arange(levels if deepest is None else min(levels, deepest + 1))
     sums = np.array([max(row_sum(float(t)), t) for t in thresholds])

@@ -27,7 +27,10 @@ _FLOAT_NOISE = 4e-15
 
 def is_symbolic(*values: Any) -> bool:
     """Whether any value is a sympy expression that is not a plain number."""
-    return any(isinstance(value, sympy.Basic) and not value.is_number for value in values)
+    for value in values:  # noqa: SIM110 (a generator is slower, and this is the hottest function)
+        if type(value) is not int and isinstance(value, sympy.Basic) and not value.is_number:
+            return True
+    return False
 
 
 def to_python(value: Any) -> Any:
@@ -155,6 +158,8 @@ _smallest = folded("min", (r"\min\left(", r"\right)"))(lambda *values: min(value
 
 
 def _extreme(pick: Callable[..., Any], values: tuple[Any, ...]) -> Any:
+    if not is_symbolic(*values):
+        return pick(*values)
     numbers = [value for value in values if not is_symbolic(value)]
     kept = list(dict.fromkeys(value for value in values if is_symbolic(value)))
     kept += [pick(*numbers)] if numbers else []

@@ -7,7 +7,15 @@ from typing import Any
 import attrs
 
 from qeig_bloqs.algorithms.gaussian.bloq import GaussianPowerMethod, GaussianProduct
-from qeig_bloqs.algorithms.plan import PHYSICAL_SHARE, Plan, direction, entry_format, stored_error
+from qeig_bloqs.algorithms.plan import (
+    PHYSICAL_SHARE,
+    ROUNDING_CAP,
+    Plan,
+    direction,
+    entry_format,
+    matrix_error,
+    stored_error,
+)
 from qeig_bloqs.bloqs.estimation.inner_product import InnerProductEstimator
 from qeig_bloqs.bloqs.memory.entries import EntryOracle
 from qeig_bloqs.bloqs.memory.models import Memory
@@ -38,6 +46,10 @@ _SHIFTS = {
     "largest": (2, 1, 3),
     "smallest": (2, 1, 3),
 }
+
+#: How far the stored matrix's norm may be from 1: a gap is at most 2, and a measured norm may be
+#: a bound within 0.1%.
+_NORM_SLACK = 2 * ROUNDING_CAP + 1e-3
 
 #: Algorithm 2 has no δ. Its proof spends 0.1 on the start and under 0.003 on the estimates.
 _PAPER_FAILURE = {
@@ -104,7 +116,7 @@ def _rows(
         if not stored.is_real:
             raise InputError("the Gaussian method needs an oracle with a single sign bit")
         skip = at_least_zero(floor(log2(stored.unit / split)))
-    return Rows.of(problem.dimension, problem.sparsity, stored, skip, memory, 1 + rounding)
+    return Rows.of(problem.dimension, problem.sparsity, stored, skip, memory, 1 + _NORM_SLACK)
 
 
 def _parameters(estimator: InnerProductEstimator) -> dict[str, Any]:
@@ -121,8 +133,8 @@ def _tuned(problem: Problem, memory: Memory, stated: EntryFormat | None) -> Plan
     d, gap, delta = problem.dimension, problem.gap, problem.delta
     shift, least, greatest = _SHIFTS[problem.which]
     sine = stored_error(problem, problem.eps * sqrt(1 - problem.eps**2 / 4))
-    rounding = named("eta", gap * sine / 20)  # It turns the eigenvector by at most sine/19.
-    rate = named("r", (gap - 2 * rounding) / (greatest + rounding))
+    rounding = matrix_error(problem, sine / 20)
+    rate = named("r", gap * (1 - 2 * ROUNDING_CAP) / (greatest + _NORM_SLACK))
     failure = {
         "random start": 2 / 3 * delta,
         "refinement": delta / 10,
@@ -138,7 +150,7 @@ def _tuned(problem: Problem, memory: Memory, stated: EntryFormat | None) -> Plan
     window_error = named("epsilon_w", failure["window"] / sqrt(d * iterations))
     first, last = (
         rows.walk_estimator(
-            stage.deviation * (least - rounding),
+            stage.deviation * (least - _NORM_SLACK),
             stage.bias,
             window_error,
             failure["large entries"] / d,

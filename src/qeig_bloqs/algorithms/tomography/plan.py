@@ -8,7 +8,14 @@ from typing import Any
 
 import attrs
 
-from qeig_bloqs.algorithms.plan import PHYSICAL_SHARE, Plan, direction, stored_error
+from qeig_bloqs.algorithms.plan import (
+    PHYSICAL_SHARE,
+    ROUNDING_CAP,
+    Plan,
+    direction,
+    matrix_error,
+    stored_error,
+)
 from qeig_bloqs.algorithms.tomography.bloq import Thresholding, TopEigenstate, TopEigenvectors
 from qeig_bloqs.algorithms.tomography.encodings import Encodings, describe
 from qeig_bloqs.bloqs.core.encoding import Encoding
@@ -84,12 +91,9 @@ class _Planner:
 
     @property
     def rounding(self) -> Real:
-        """η, the error of the encoded matrix. It turns the subspace by at most η/(γ − η)."""
-        problem = self.problem
         if self.task == "eigenvalue":
-            return problem.gap / 1000
-        share = minimum(self._paper_error / 4, 1 / 1000) if self.paper else self.eps / 20
-        return named("eta", problem.gap * share)
+            return self.problem.gap * ROUNDING_CAP
+        return matrix_error(self.problem, self._paper_error / 4 if self.paper else self.eps / 20)
 
     @property
     def _paper_error(self) -> Real:
@@ -110,7 +114,7 @@ class _Planner:
 
     def _threshold(self, working: Encoding, failure: dict[str, Real]) -> tuple[Thresholding, Real]:
         """How the threshold is found, and the width of the empty band around it."""
-        gap, rounding = self.problem.gap, self.rounding
+        gap, rounding = self.problem.gap, self.problem.gap * ROUNDING_CAP
         error = gap / 100 if self.paper and not self.threshold_given else gap * THRESHOLD_SLACK
         width = named("w", gap - 2 * error - 4 * rounding)
         search = (

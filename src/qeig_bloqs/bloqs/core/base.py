@@ -16,10 +16,10 @@ from qualtran.resource_counting import QubitCount
 from qeig_bloqs.bloqs.core import tally
 from qeig_bloqs.bloqs.core.circuit import GRADIENT, Circuit
 from qeig_bloqs.bloqs.core.composite import Unrolled, to_composite
-from qeig_bloqs.bloqs.core.steps import Call, inverse, register
+from qeig_bloqs.bloqs.core.steps import CACHED_BLOQS, Call, inverse, register
 from qeig_bloqs.numerics.symbolic import Int
 
-_cached = functools.lru_cache(maxsize=1 << 15)
+_cached = functools.lru_cache(maxsize=CACHED_BLOQS)
 
 
 class CircuitBloq(Bloq):
@@ -57,7 +57,7 @@ class CircuitBloq(Bloq):
         return False
 
     def ports(self) -> list[Register]:
-        return [port for port in self.registers() if port is not None]
+        return list(_ports(self))
 
     def _describe(self, ports: Sequence[Register], *, unrolled: bool) -> Circuit:
         circuit = Circuit(ports, unrolled=unrolled)
@@ -117,6 +117,11 @@ def control_adder(form: Bloq) -> Any:
         return [outputs.pop(name)], outputs.values()
 
     return add_controlled
+
+
+@_cached
+def _ports(bloq: CircuitBloq) -> tuple[Register, ...]:
+    return tuple(port for port in bloq.registers() if port is not None)
 
 
 @_cached

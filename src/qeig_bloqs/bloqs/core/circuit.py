@@ -32,7 +32,7 @@ from qualtran.bloqs.bookkeeping import Allocate, Free
 from qualtran.bloqs.mcmt import And
 
 from qeig_bloqs.bloqs.core.gates import UNKNOWN_EXPONENT, Rotation
-from qeig_bloqs.bloqs.core.steps import NO_WIRES, Call, Loop, Step, Wires, inverse, register
+from qeig_bloqs.bloqs.core.steps import NO_WIRES, Call, Loop, Step, Wires, inverse, layout, register
 from qeig_bloqs.numerics.symbolic import Int, Real, at_least_zero, is_symbolic, maximum, positive
 
 #: The register through which looked-up angles become phases. The builder threads it by itself.
@@ -42,6 +42,20 @@ GRADIENT = "phase_gradient"
 UNROLL_LIMIT = 200_000
 
 H, X, Z, S, T = Hadamard(), XGate(), ZGate(), SGate(), TGate()
+_CNOT = CNOT()
+_GATES = (
+    XGate,
+    ZGate,
+    Hadamard,
+    CNOT,
+    TwoBitSwap,
+    SGate,
+    TGate,
+    Rotation,
+    CZ,
+    Toffoli,
+    TwoBitCSwap,
+)
 
 
 class Circuit:
@@ -98,16 +112,16 @@ class Circuit:
     def _place(self, bloq: Bloq, **given: Wires) -> dict[str, Wires]:
         self.require_room(1)
         wires = {}
-        for port in bloq.signature:
-            if port.side == Side.RIGHT:
-                wires[port.name] = self._fresh(port.total_bits())
-            elif port.name == GRADIENT and GRADIENT not in given:
-                wires[port.name] = self.gradient(port.total_bits())
+        for name, side, size in layout(bloq):
+            if side is Side.RIGHT:
+                wires[name] = self._fresh(size)
+            elif name == GRADIENT and GRADIENT not in given:
+                wires[name] = self.gradient(size)
             else:
-                wires[port.name] = given.pop(port.name)
-            if self.unrolled and wires[port.name].size != port.total_bits():
-                raise ValueError(f"{bloq}: {port.name} got {wires[port.name].size} qubits")
-        if any(unused.size != 0 and self.unrolled for unused in given.values()):
+                wires[name] = given.pop(name)
+            if self.unrolled and wires[name].size != size:
+                raise ValueError(f"{bloq}: {name} got {wires[name].size} qubits")
+        if self.unrolled and any(unused.size != 0 for unused in given.values()):
             raise ValueError(f"{bloq} lacks one of the registers {sorted(given)}")
         self.steps.append(Call(bloq, wires))
         return wires
@@ -118,14 +132,15 @@ class Circuit:
             return self._place(bloq, **wires)
         control = self.control
         with self.uncontrolled():
-            if self._add_controlled_gate(bloq, control, wires):
+            if isinstance(bloq, _GATES):
+                self._add_controlled_gate(bloq, control, wires)
                 return wires
         from qeig_bloqs.bloqs.core.foreign import controlled_form
 
         form, name = controlled_form(bloq)
         return self._place(form, **{name: control}, **wires)
 
-    def _add_controlled_gate(self, gate: Bloq, control: Wires, wires: dict[str, Wires]) -> bool:
+    def _add_controlled_gate(self, gate: Bloq, control: Wires, wires: dict[str, Wires]) -> None:
         if gate == X:
             self.cnot(control, wires["q"])
         elif gate == Z:
@@ -136,14 +151,14 @@ class Circuit:
                     self.add(step, **wires)
             self.cnot(control, wires["q"])
             self.uncompute(basis)
-        elif gate == CNOT():
+        elif gate == _CNOT:
             self.add(Toffoli(), ctrl=control + wires["ctrl"], target=wires["target"])
         elif gate == TwoBitSwap():
             self.add(TwoBitCSwap(), ctrl=control, **wires)
         elif isinstance(gate, SGate | TGate | Rotation):
             with self.controlled_by(control), self.controlled_by(wires["q"]):
                 self._place(gate, q=self.control or NO_WIRES)
-        elif isinstance(gate, CZ | Toffoli | TwoBitCSwap):
+        else:  # Its first qubit is a control too.
             first, *rest = sum((wires[r.name] for r in gate.signature), NO_WIRES).split(1, 1)
             with self.controlled_by(control), self.controlled_by(first):
                 if gate == CZ():
@@ -152,12 +167,9 @@ class Circuit:
                     self.cnot(*rest)
                 else:
                     self.add(TwoBitSwap(), x=rest[0], y=rest[1])
-        else:
-            return False
-        return True
 
     def cnot(self, control: Wires, target: Wires) -> None:
-        self.add(CNOT(), ctrl=control, target=target)
+        self.add(_CNOT, ctrl=control, target=target)
 
     def both(self, first: Wires, second: Wires, values: tuple[int, int] = (1, 1)) -> Wires:
         """A new qubit that holds first ∧ second. Use it inside `compute`."""

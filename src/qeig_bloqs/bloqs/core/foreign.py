@@ -24,7 +24,7 @@ from qualtran.bloqs.mcmt import And
 from qeig_bloqs.bloqs.core.base import CircuitBloq
 from qeig_bloqs.bloqs.core.circuit import Circuit, X
 from qeig_bloqs.bloqs.core.composite import Unrolled, from_composite
-from qeig_bloqs.bloqs.core.steps import NO_WIRES, Wires
+from qeig_bloqs.bloqs.core.steps import CACHED_BLOQS, NO_WIRES, Wires
 from qeig_bloqs.bloqs.core.tally import width
 from qeig_bloqs.errors import InputError
 
@@ -38,6 +38,7 @@ def decomposition(bloq: Bloq) -> Unrolled | None:
         return None
 
 
+@functools.lru_cache(maxsize=CACHED_BLOQS)
 def controlled_form(bloq: Bloq) -> tuple[Bloq, str]:
     """A bloq under one more control, and the name of that control's register."""
     if not isinstance(bloq, CircuitBloq) and _needs_gate_by_gate_control(bloq):

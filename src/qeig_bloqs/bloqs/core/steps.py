@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import attrs
@@ -10,7 +11,11 @@ from qualtran import Bloq, QAny, QBit, Register, Side
 
 from qeig_bloqs.numerics.symbolic import Int, is_symbolic
 
+#: How many bloqs each cache keeps. An estimate at d = 2^200 has about 10,000.
+CACHED_BLOQS = 1 << 15
 
+
+@functools.lru_cache(maxsize=CACHED_BLOQS)
 def register(name: str, bitsize: Int, side: Side = Side.THRU) -> Register:
     return Register(name, QBit() if bitsize == 1 else QAny(bitsize), side=side)
 
@@ -81,9 +86,20 @@ class Loop:
 Step = Call | Loop
 
 
+@functools.lru_cache(maxsize=CACHED_BLOQS)
+def layout(bloq: Bloq) -> tuple[tuple[str, Side, Int], ...]:
+    """The name, side and qubits of each register. Qualtran works these out anew every time."""
+    return tuple((port.name, port.side, port.total_bits()) for port in bloq.signature)
+
+
+@functools.lru_cache(maxsize=CACHED_BLOQS)
+def _adjoint(bloq: Bloq) -> Bloq:
+    return bloq.adjoint()
+
+
 def inverse(steps: list[Step]) -> list[Step]:
     return [
-        Call(step.bloq.adjoint(), step.wires)
+        Call(_adjoint(step.bloq), step.wires)
         if isinstance(step, Call)
         else attrs.evolve(step, steps=inverse(step.steps))
         for step in reversed(steps)

@@ -9,12 +9,12 @@ from typing import Any
 
 import attrs
 import sympy
-from qualtran import Adjoint, Bloq, Signature
+from qualtran import Adjoint, Bloq, Side, Signature
 from qualtran.bloqs.arithmetic import Add
 from qualtran.bloqs.bookkeeping import Allocate, Free
 from qualtran.resource_counting import QubitCount, get_cost_value
 
-from qeig_bloqs.bloqs.core.steps import Call, Loop, Step
+from qeig_bloqs.bloqs.core.steps import CACHED_BLOQS, Call, Loop, Step, layout
 from qeig_bloqs.numerics.symbolic import Int, is_symbolic, maximum, total
 
 
@@ -70,20 +70,14 @@ def callees(steps: list[Step]) -> dict[Bloq, Int]:
     return dict(counts)
 
 
+@functools.lru_cache(maxsize=CACHED_BLOQS)
 def width(bloq: Bloq) -> Int:
     """Peak qubits of any bloq, workspace included."""
-    from qeig_bloqs.bloqs.core.base import CircuitBloq
-
-    if isinstance(bloq, CircuitBloq):
-        return bloq.qubits
-    return _foreign_width(bloq.subbloq if isinstance(bloq, Adjoint) else bloq)
-
-
-@functools.lru_cache(maxsize=4096)
-def _foreign_width(bloq: Bloq) -> Int:
-    if isinstance(bloq, Add):  # Qualtran's symbolic count leaves out the carries.
-        return bloq.signature.n_qubits() + bloq.b_dtype.bitsize - 1
-    return get_cost_value(bloq, QubitCount())
+    inner = bloq.subbloq if isinstance(bloq, Adjoint) else bloq
+    if isinstance(inner, Add):  # Qualtran's symbolic count leaves out the carries.
+        return inner.signature.n_qubits() + inner.b_dtype.bitsize - 1
+    stated = inner.my_static_costs(QubitCount())
+    return get_cost_value(inner, QubitCount()) if stated is NotImplemented else stated
 
 
 def largest(*sizes: Int) -> Int:
@@ -105,17 +99,17 @@ def growth(steps: list[Step]) -> tuple[Int, Int]:
     """How many more qubits are live than at the start: at the peak, and at the end."""
     peaks, live = [0], 0
     for step in steps:
-        peak, net = _call_growth(step) if isinstance(step, Call) else _loop_growth(step)
+        peak, net = _call_growth(step.bloq) if isinstance(step, Call) else _loop_growth(step)
         peaks.append(live + peak)
         live += net
     return largest(*peaks), live
 
 
-def _call_growth(call: Call) -> tuple[Int, Int]:
-    signature = call.bloq.signature
-    before = sum(register.total_bits() for register in signature.lefts())
-    after = sum(register.total_bits() for register in signature.rights())
-    return width(call.bloq) - before, after - before
+@functools.lru_cache(maxsize=CACHED_BLOQS)
+def _call_growth(bloq: Bloq) -> tuple[Int, Int]:
+    before = sum(size for _, side, size in layout(bloq) if side is not Side.RIGHT)
+    after = sum(size for _, side, size in layout(bloq) if side is not Side.LEFT)
+    return width(bloq) - before, after - before
 
 
 def _loop_growth(loop: Loop) -> tuple[Int, Int]:

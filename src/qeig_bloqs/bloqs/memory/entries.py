@@ -55,7 +55,7 @@ class OracleRead(CircuitBloq):
         for register in self.oracle.signature:
             part, bits = bits[: register.total_bits()], bits[register.total_bits() :]
             values = register.dtype.from_bits_array(np.reshape(part, (*register.shape, -1)))
-            inputs[register.name] = values if register.shape else int(values)
+            inputs[register.name] = values if register.shape else np.asarray(values).item()
         try:
             output = self.oracle.call_classically(**inputs)[-1]
         except (NotImplementedError, ValueError) as error:

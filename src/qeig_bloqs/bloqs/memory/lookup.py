@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import attrs
@@ -78,7 +79,7 @@ class TableLookup(CircuitBloq):
             raise InputError(f"the largest word needs {needed} bits, not {word_bits}")
         return cls(len(table), word_bits or needed, memory, table=Data.of(table), **options)
 
-    @property
+    @functools.cached_property
     def address_bits(self) -> Int:
         return ceil_log2(self.size)
 
@@ -91,14 +92,14 @@ class TableLookup(CircuitBloq):
             return ceil_log2(best)
         return minimum(ceil_log2(best), at_least_zero(floor(log2(self.memory.workspace / unit))))
 
-    @property
+    @functools.cached_property
     def block_bits(self) -> Int:
         """log₂ k. Doubling k pays while N/(2k) > bk."""
         if self._model != "qroam":
             return 0
         return self._capped(sqrt(self.size / (2 * self.word_bits)), self.word_bits)
 
-    @property
+    @functools.cached_property
     def repair_bits(self) -> Int:
         """log₂ k′. Under `qrom` the one-hot register is no wider than a word."""
         best = sqrt(self.size / 2)

@@ -1,0 +1,129 @@
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import qeig_bloqs as qe
+from qeig_bloqs.algorithms import noisy_power_method
+from qeig_bloqs.algorithms.power_method import best_supported
+from qeig_bloqs.matrices import worst_spectrum
+from tests.support.oracles import Diagonal
+
+REFERENCE = qe.Problem(d=2**20, gap=0.1, eps=0.01)
+KARATE = nx.to_numpy_array(nx.karate_club_graph(), weight=None)
+
+
+def meets_eps(result, matrix, eps):
+    values, vectors = np.linalg.eigh(matrix)
+    return abs(result.vectors[:, 0] @ vectors[:, np.argmax(abs(values))]) >= 1 - eps**2 / 2
+
+
+def test_power_method_with_an_exact_product():
+    matrix = np.diag([-2.0, 1.0, 0.5])
+    vector, value = noisy_power_method(matrix.__matmul__, np.ones(3), 10)
+    np.testing.assert_allclose(vector, [1, 2.0**-10, 2.0**-20], atol=1e-6)
+    assert value == pytest.approx(-2, abs=1e-4)
+
+
+def test_the_majority_wins_whatever_its_signs():
+    candidates = [np.array([np.cos(t), np.sin(t)]) for t in (1.5, 0.1, np.pi - 0.1, 1.5, 0.05)]
+    assert abs(best_supported(candidates)[0]) > 0.99
+
+
+def test_paper_schedule_has_the_papers_constants():
+    cost = qe.estimate(REFERENCE, "gaussian", schedule="paper")
+    wanted = {
+        "delta": 3.0793e-13,
+        "tau": 9.0431e-32,
+        "zeta": 1.07111e-9,
+        "window_width": 5.28130e9,
+        "window_size_unrounded": 1.10665e13,
+    }
+    assert {name: cost.parameters[name] for name in wanted} == pytest.approx(
+        wanted, rel=2e-5, abs=0
+    )
+    assert (cost.parameters["iterations"], cost.parameters["window_bits"]) == (3097, 44)
+    # Each run simulates for the time N·πα/4, three times over, at two queries a use.
+    assert cost.matrix_queries == pytest.approx(
+        3097 * 2**20 * 2**44 * (math.pi * 32 / 4) * 6, rel=1e-3
+    )
+
+
+def test_paper_schedule_says_that_it_ignores_delta():
+    cost = qe.estimate(qe.Problem(d=64, gap=0.1, delta=1e-6), "gaussian", schedule="paper")
+    assert cost.failure_probability == 0.11
+    assert any("0.11" in note for note in cost.notes)
+
+
+def test_tuned_queries_at_the_reference_point():
+    cost = qe.estimate(REFERENCE, "gaussian")
+    plan = cost.parameters
+    windows = (
+        plan["search_iterations"] * 2 ** plan["search_window_bits"]
+        + plan["refinement_iterations"] * 2 ** plan["window_bits"]
+    )
+    assert cost.matrix_queries <= 2e17
+    assert cost.matrix_queries == pytest.approx(2**20 * windows, rel=1e-3)
+    assert cost.alpha == 32
+
+
+def test_queries_grow_as_d_to_the_seven_quarters():
+    small, large = (qe.estimate(qe.Problem(d=2**n, gap=0.1), "gaussian") for n in (100, 200))
+    assert 1.74 <= math.log2(large.matrix_queries / small.matrix_queries) / 100 <= 1.82
+
+
+def test_a_small_delta_costs_only_a_logarithm():
+    loose, tight = (
+        qe.estimate(qe.Problem(d=2**20, gap=0.1, delta=x), "gaussian") for x in (0.1, 1e-12)
+    )
+    assert loose.matrix_queries < tight.matrix_queries < 100 * loose.matrix_queries
+
+
+@pytest.mark.parametrize("schedule", ["tuned", "paper"])
+def test_karate(schedule):
+    eps = 0.01 if schedule == "tuned" else 0.3
+    result = qe.run(qe.Problem.from_matrix(KARATE, eps=eps), "gaussian", seed=0, schedule=schedule)
+    assert meets_eps(result, KARATE, eps)
+    assert result.eigenvalues == pytest.approx([6.725698], rel=2e-3)
+    assert result.spent == result.estimate.counts
+
+
+def test_200_trials_on_the_worst_spectrum():
+    matrix = worst_spectrum(32, 0.1, seed=0)
+    problem = qe.Problem.from_matrix(matrix)
+    assert (
+        sum(meets_eps(qe.run(problem, "gaussian", seed=seed), matrix, 0.01) for seed in range(200))
+        >= 180
+    )
+
+
+def test_several_starts_and_large_entries():
+    matrix = np.diag([-3.0, 2.0, 1.0, 0.0, -1.0]) + 0.1 * worst_spectrum(5, 0.2, seed=1)
+    result = qe.run(qe.Problem.from_matrix(matrix, delta=1e-4), "gaussian", seed=0, memory="qroam")
+    assert result.estimate.parameters["starts"] > 1
+    assert meets_eps(result, matrix, 0.01) and result.eigenvalues[0] < 0
+    assert result.spent == result.estimate.counts
+
+
+@pytest.mark.parametrize("method", ["gaussian", "tomography"])
+def test_a_users_oracle_is_costed_checked_and_run(method):
+    matrix = np.diag([1, 0.25, 0.25, 0.25])
+    problem, options = (
+        qe.Problem.from_matrix(matrix),
+        {"memory": "computed", "oracle": Diagonal(2, 20)},
+    )
+    result = qe.run(problem, method, seed=0, **options)
+    assert meets_eps(result, matrix, 0.01)
+    assert result.estimate.breakdown["matrix lookup"] == 4 * result.estimate.matrix_queries
+    with pytest.raises(qe.InputError, match="the oracle gives"):
+        qe.run(qe.Problem.from_matrix(np.diag([1, 0.25, 0.25, 0])), method, **options)
+    with pytest.raises(qe.InputError, match="returns 6 bits"):
+        qe.estimate(problem, method, "computed", oracle=Diagonal(2, 6))
+
+
+def test_the_method_is_real_and_finds_one_vector():
+    with pytest.raises(qe.InputError, match="real only"):
+        qe.estimate(qe.Problem.from_matrix([[1, 0.5j], [-0.5j, 0]]), "gaussian")
+    with pytest.raises(qe.InputError, match="one eigenvector"):
+        qe.estimate(qe.Problem(d=8, gap=0.1, q=2), "gaussian")

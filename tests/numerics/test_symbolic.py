@@ -1,0 +1,47 @@
+import pickle
+
+import pytest
+import sympy
+
+from qeig_bloqs.numerics import symbolic
+
+n, j = sympy.Symbol("n", positive=True, integer=True), sympy.Dummy("j", integer=True)
+
+
+@pytest.mark.parametrize(
+    ("value", "bits"), [(1, 0), (2, 1), (3, 2), (2**53 + 1, 54), (2**200, 200), (2**200 + 1, 201)]
+)
+def test_logarithms_are_exact(value, bits):
+    assert symbolic.ceil_log2(value) == symbolic.ceil_log2(n).subs(n, value) == bits
+
+
+def test_rounding_ignores_float_noise():
+    assert (symbolic.ceil(0.1 * 3 / 0.1), symbolic.floor(0.3 / 0.1), symbolic.ceil(3.0000001)) == (
+        3,
+        3,
+        4,
+    )
+
+
+@pytest.mark.parametrize(
+    "term", [3 * n, 2 * j + n, 5 * 2**j - 1, j**2 * n, symbolic.ceil_div(n, 2**j)], ids=str
+)
+def test_sums(term):
+    wanted = sum(sympy.sympify(term).subs({n: 9, j: i}) for i in range(9))
+    assert symbolic.total(term, j, n).subs(n, 9) == wanted
+
+
+def test_folded_functions_print_pickle_and_lambdify():
+    expression = symbolic.maximum(symbolic.ceil(n / 3), 2)
+    assert sympy.latex(expression) == r"\max\left(\left\lceil \frac{n}{3}\right\rceil, 2\right)"
+    assert pickle.loads(pickle.dumps(expression)) == expression
+    assert sympy.lambdify(n, expression)(10) == 4
+
+
+def test_names_expand_to_their_definitions_and_never_capture_a_users_symbol():
+    with symbolic.naming() as definitions:
+        first = symbolic.named("n", n + 1)
+        second = symbolic.named("n", 2 * first)
+        assert symbolic.named("k", 5) == 5
+    assert (str(first), str(second)) == ("n", "n_2")
+    assert definitions.expand(second + n) == 3 * n + 2
