@@ -1,0 +1,79 @@
+"""`qeig formulas`: symbolic costs."""
+
+import dataclasses
+import json
+import os
+from typing import Annotated
+
+import typer
+
+from qeig_bloqs.cli import options
+from qeig_bloqs.cli.options import ProblemOptions, choice, grouped, option
+from qeig_bloqs.errors import InputError
+
+_SUFFIXES = {".txt": "text", ".md": "markdown", ".tex": "latex"}
+
+Names = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[NAME]...", help="gaussian, tomography or catalog bloqs; default all."),
+]
+Format = Annotated[
+    str | None, choice("--format", tuple(_SUFFIXES.values()), "By default, as --out ends.")
+]
+Out = Annotated[str | None, option("--out", "FILE", "Write to this file.")]
+Brief = Annotated[bool, option("--brief", None, "Only the leading terms.")]
+
+
+def _is_path(word: str) -> bool:
+    """A bloq's name is an identifier, and a matrix file hardly ever is."""
+    return not word.replace("-", "_").isidentifier() or os.path.isfile(word)
+
+
+@grouped
+def command(
+    source: ProblemOptions,
+    names: Names = None,
+    memory: options.Memory = None,
+    schedule: options.Schedule = "tuned",
+    encoding: options.Encoding = "auto",
+    bands: options.Bands = None,
+    entry_toffolis: options.EntryToffolis = None,
+    style: Format = None,
+    brief: Brief = False,
+    out: Out = None,
+    as_json: options.Json = False,
+) -> None:
+    """Symbolic costs of each subroutine and both algorithms, evaluated if a size is given."""
+    words = [word for word in (source.matrix, *(names or ())) if word is not None]
+    paths = [word for word in words if _is_path(word)]
+    if len(paths) > 1:
+        raise InputError(f"{len(paths)} matrix files were given; give one")
+    if as_json and style is not None:
+        raise InputError("--json is a format of its own; leave out --format")
+    source = dataclasses.replace(source, matrix=paths[0] if paths else None)
+    problem = None if source == ProblemOptions() else source.problem()
+
+    from qeig_bloqs.matrices import atomic_write, check_writable
+    from qeig_bloqs.reporting.formulas import formulas
+
+    if out is not None:
+        check_writable(out)
+    table = formulas(
+        [word for word in words if word not in paths],
+        problem,
+        memory=memory or ("qram" if entry_toffolis is None else "computed"),
+        schedule=schedule,
+        encoding=encoding,
+        bands=bands,
+        entry_toffolis=entry_toffolis,
+    )
+    suffix = os.path.splitext(out or "")[1].lower()
+    if as_json or (style is None and suffix == ".json"):
+        text = json.dumps(table.to_dict(), indent=2, allow_nan=False) + "\n"
+    else:
+        text = getattr(table, f"to_{style or _SUFFIXES.get(suffix, 'text')}")(brief=brief)
+    if out is None:
+        print(text, end="")
+    else:
+        with atomic_write(out) as file:
+            file.write(text.encode())

@@ -1,0 +1,104 @@
+"""Expressions as plain text and as LaTeX."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import sympy
+from sympy.core.function import AppliedUndef
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
+
+_GREEK_NAMES = "alpha beta gamma delta epsilon zeta eta theta kappa sigma tau omega Lambda"
+GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθκστωΛ", strict=True))
+
+
+def _decimal(value: float, digits: int) -> tuple[str, int]:
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    return mantissa, int(exponent or 0)
+
+
+class _Text(StrPrinter):
+    def __init__(self, digits: int):
+        super().__init__()
+        self._digits = digits
+
+    def _print_Float(self, e: Any) -> str:
+        mantissa, exponent = _decimal(float(e), self._digits)
+        return f"{mantissa}e{exponent}" if exponent else mantissa
+
+    def _print_Symbol(self, e: Any) -> str:
+        stem, bar, rest = e.name.partition("_")
+        return GREEK.get(stem, stem) + bar + rest
+
+    def _print_Pi(self, e: Any) -> str:
+        return "π"
+
+    def _print_Function(self, e: Any) -> str:
+        name, inside = type(e).__name__, self.stringify(e.args, ", ")
+        if isinstance(e, AppliedUndef):
+            return f"{self._print_Symbol(e)}({inside})"
+        forms = {"ceil": "⌈{}⌉", "floor": "⌊{}⌋", "log": "ln({})", "positive": "[{} > 0]"}
+        return forms.get(name, name + "({})").format(inside)
+
+    def _print_Sum(self, e: Any) -> str:
+        term, (index, _, last) = e.args
+        return f"Σ[{index} < {self._print(last + 1)}]({self._print(term)})"
+
+
+def text(e: Any, digits: int = 6) -> str:
+    """One line, with floats rounded to so many digits."""
+    line = str(_Text(digits).doprint(e))
+    line = re.sub(r"sqrt\((\w+)\)(?!\*\*)", r"√\1", line)
+    return line.replace("**", "^").replace("*", "·").replace("sqrt(", "√(")
+
+
+def _tex_name(name: str) -> str:
+    stem, *subscripts = name.split("_")
+    stem = f"\\{stem}" if stem in GREEK else rf"\mathrm{{{stem}}}" if len(stem) > 1 else stem
+    words = (rf"\mathrm{{{s}}}" if len(s) > 1 and not s.isdigit() else s for s in subscripts)
+    return f"{stem}_{{{','.join(words)}}}" if subscripts else stem
+
+
+class _Latex(LatexPrinter):
+    def __init__(self, digits: int):
+        super().__init__({"ln_notation": True, "mul_symbol": r"\,"})
+        self._digits = digits
+
+    def _print_Float(self, e: Any) -> str:
+        mantissa, exponent = _decimal(float(e), self._digits)
+        return rf"{mantissa} \cdot 10^{{{exponent}}}" if exponent else mantissa
+
+    def _print_Symbol(self, e: Any, style: str = "plain") -> str:
+        return _tex_name(e.name)
+
+    def _print(self, e: Any, **options: Any) -> str:
+        if isinstance(e, AppliedUndef):
+            call = f"{_tex_name(e.name)}({', '.join(map(self._print, e.args))})"
+            return f"{call}^{{{options['exp']}}}" if "exp" in options else call
+        if type(e).__name__ in ("bits", "log2", "beta") and e.is_Function:
+            name = {"log2": r"\log_2"}.get(type(e).__name__, rf"\operatorname{{{e.func}}}")
+            inside = self._print(e.args[0])
+            is_bare = e.args[0].is_Symbol and name == r"\log_2" and "exp" not in options
+            call = f"{name} {inside}" if is_bare else rf"{name}\!\left({inside}\right)"
+            return f"{{{call}}}^{{{options['exp']}}}" if "exp" in options else call
+        return str(super()._print(e, **options))
+
+    def _print_Sum(self, e: Any) -> str:
+        term, (index, _, last) = e.args
+        inside = self.parenthesize(term, sympy.printing.precedence.PRECEDENCE["Add"])
+        return rf"\sum_{{{index} < {self._print(last + 1)}}} {inside}"
+
+
+def latex(e: Any, digits: int = 6) -> str:
+    """LaTeX for math mode, with floats rounded to so many digits."""
+    return str(_Latex(digits).doprint(e))
+
+
+def claim_text(claim: str) -> str:
+    """The little LaTeX that the catalog's claims use, as plain text."""
+    plain = re.sub(r"\\text\{([^}]*)\}", lambda match: match[1].strip(), claim)
+    plain = plain.replace(r"\tilde O", "Õ").replace(r"\,", "·").replace(r"\sqrt", "√")
+    plain = re.sub(r"\\([a-zA-Z]+)", lambda match: GREEK.get(match[1], match[1]), plain)
+    return re.sub(r"\{(\w)\}", r"\1", plain).replace("{", "(").replace("}", ")")
