@@ -1,10 +1,41 @@
-"""Counts and times as people read them."""
+"""Estimates and results as people read them: the rows of their tables, and HTML for Jupyter."""
 
+from __future__ import annotations
+
+import html
 import math
 import numbers
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["duration", "number"]
+import attrs
+import numpy as np
+
+from qeig_bloqs.costs.logical import logical_qubits
+from qeig_bloqs.numerics.symbolic import is_symbolic
+
+if TYPE_CHECKING:
+    from qeig_bloqs.algorithms.estimates import Estimate
+    from qeig_bloqs.algorithms.runs import Result
+    from qeig_bloqs.matrices import Problem
+
+__all__ = ["duration", "estimate_html", "number", "result_html"]
+
+#: How many of an eigenvector's entries are listed.
+_LISTED_ENTRIES = 5
+
+_COUNTS = {
+    "toffoli": "Toffolis",
+    "rotations": "rotations",
+    "t_count": "T count",
+    "matrix_queries": "matrix queries",
+    "vector_queries": "vector queries",
+    "circuit_runs": "circuit runs",
+}
+
+#: In a notebook, a formula longer than this is folded away until it is clicked.
+_LONG_FORMULA = 240
 
 #: Integers below this are written in full.
 _EXACT_BELOW = 10**7
@@ -44,12 +75,177 @@ def number(value: object, digits: int = 3) -> str:
 
 
 def duration(seconds: float | None) -> str:
-    """A time in the largest unit of which it has at least two, from nanoseconds to years."""
+    """A time in the largest unit of which it has at least one, from nanoseconds to years."""
     if seconds is None:
         return "-"
     if math.isinf(seconds):
         return "> 1e300 years"
     if seconds == 0:
         return "0 s"
-    name, length = next((unit for unit in _UNITS if seconds >= 2 * unit[1]), _UNITS[-1])
-    return f"{number(seconds / length)} {name}"
+    name, length = next((unit for unit in _UNITS if seconds >= unit[1]), _UNITS[-1])
+    amount = number(seconds / length)
+    return f"{amount} {name[:-1] if amount == '1' and length >= 3600 else name}"
+
+
+@attrs.frozen
+class Table:
+    """Headings, and rows whose cells are text, numbers or formulas."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
+def _power_of_two(size: Any) -> str | None:
+    is_power = isinstance(size, int) and size > 4096 and size.bit_count() == 1
+    return f"2^{size.bit_length() - 1}" if is_power else None
+
+
+def problem_line(problem: Problem) -> str:
+    """The request and its promises, under the names of their fields."""
+    values = problem.to_dict()
+    if (power := _power_of_two(problem.d)) is not None:
+        values |= {name: power for name in ("d", "sparsity") if values[name] == problem.d}
+    text = ", ".join(f"{name}={number(value, 4)}" for name, value in values.items())
+    return f"{text}, complex" if problem.is_complex else text
+
+
+def problem_notes(problem: Problem) -> list[str]:
+    """How the matrix was read, and what was learned about it at no charge."""
+    notes = [f"{note[:1].upper()}{note[1:].removesuffix('.')}." for note in problem.notes]
+    if problem.has_data:
+        notes.append(f"The matrix was divided by its norm, {number(problem.scale, 6)}.")
+    if problem.measured:
+        notes.append(f"Measured classically, at no charge: {', '.join(problem.measured)}.")
+    return notes
+
+
+def cost_rows(estimate: Estimate) -> dict[str, Any]:
+    """The logical costs in named quantities, and the physical ones if there are no symbols."""
+    rows = {"encoding": estimate.encoding, "alpha": _folded(estimate, estimate.alpha)}
+    rows |= {label: getattr(estimate.counts, name) for name, label in _COUNTS.items()}
+    rows["logical qubits"] = logical_qubits(estimate.bloq)
+    rows["failure bound"] = estimate.failure_probability
+    if (physical := estimate.physical) is not None:
+        rows["physical qubits"] = physical.physical_qubits
+        rows["code distance"] = physical.code_distance
+        rows["factories"] = physical.factories and physical.factories.count
+        rows["longest circuit"] = duration(physical.longest_circuit_seconds)
+        rows["run time"] = duration(physical.seconds)
+    return rows
+
+
+def estimate_notes(estimate: Estimate) -> list[str]:
+    """The estimate's own notes, and why it has no machine if it has none."""
+    physical = estimate.physical
+    if physical is None or physical.feasible:
+        return list(estimate.notes)
+    return [*estimate.notes, f"No surface-code design exists: {physical.reason}."]
+
+
+def _folded(estimate: Estimate, value: Any) -> Any:
+    """An expanded formula with the names put back, outermost first."""
+    if isinstance(value, list):
+        return [_folded(estimate, item) for item in value]
+    if not is_symbolic(value):
+        return value
+    definitions = estimate.definitions
+    return value.xreplace({definitions.expand(name): name for name in definitions})
+
+
+def detail_tables(estimate: Estimate) -> list[Table]:
+    """Where the Toffolis go, the plan, and the error budget."""
+    parts, total = estimate.counts.breakdown, estimate.counts.toffoli
+    if is_symbolic(total):
+        breakdown = Table(("subroutine", "Toffolis"), list(parts.items()))
+    else:
+        shares = [(name, n, f"{n / total:.1%}") for name, n in estimate.breakdown.items()]
+        breakdown = Table(("subroutine", "Toffolis", "share"), shares)
+    parameters = [(name, _folded(estimate, value)) for name, value in estimate.parameters.items()]
+    budgets = [
+        Table((f"budget of {name}", "amount"), list(amounts.items()))
+        for name, amounts in estimate.error_budget.items()
+        if amounts
+    ]
+    return [breakdown, Table(("parameter", "value"), parameters), *budgets]
+
+
+def accuracy_line(result: Result) -> str:
+    """The error of a run, and whether it is within ε."""
+    estimate = result.estimate
+    error = f"The error against a classical solver is {number(result.error)}"
+    eps = f"eps = {number(estimate.problem.eps, 4)}"
+    if result.error <= estimate.problem.eps:
+        return f"{error}, which meets {eps}."
+    chance = number(estimate.failure_probability)
+    return f"{error}, which misses {eps}. A run may do so with probability up to {chance}."
+
+
+def result_tables(result: Result) -> list[Table]:
+    """The eigenvalues, each vector's largest entries, and what was spent."""
+    name = "singular value" if result.estimate.problem.which == "singular" else "eigenvalue"
+    values = [(f"v{k}", number(value, 6)) for k, value in enumerate(result.eigenvalues, 1)]
+    tables = [Table(("vector", name), values)]
+    for k, vector in enumerate(result.vectors.T, 1):
+        largest = np.argsort(-np.abs(vector), kind="stable")[:_LISTED_ENTRIES]
+        names = result.labels or range(len(vector))
+        rows = [(str(names[i]), f"{vector[i]:z.4f}".replace("j", "i")) for i in largest]
+        heading = "label" if result.labels else "index from 0"
+        tables.append(Table((heading, f"largest entries of v{k}"), rows))
+    spent = [
+        (label, getattr(result.spent, name), getattr(result.estimate, name))
+        for name, label in _COUNTS.items()
+    ]
+    return [*tables, Table(("cost", "spent", "estimate"), spent)]
+
+
+def _cell(value: Any) -> str:
+    text = number(value)
+    if is_symbolic(value) and len(text) > _LONG_FORMULA:
+        return _fold(f"{text[: _LONG_FORMULA // 3]} …", html.escape(text))
+    # MathJax would typeset whatever stands between two dollar signs in one text node.
+    return html.escape(text).replace("$", "<span>$</span>")
+
+
+def _fold(summary: str, content: str) -> str:
+    return f"<details><summary>{html.escape(summary)}</summary>{content}</details>"
+
+
+def _table(table: Table) -> str:
+    head = "".join(f"<th>{_cell(heading)}</th>" for heading in table.header)
+    rows = ("".join(f"<td>{_cell(value)}</td>" for value in row) for row in table.rows)
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _page(title: str, estimate: Estimate, parts: Iterable[str]) -> str:
+    notes = [*problem_notes(estimate.problem), *estimate_notes(estimate)]
+    items = "".join(f"<li>{_cell(note)}</li>" for note in notes)
+    top = f"<p><b>{_cell(title)}</b><br>{_cell(problem_line(estimate.problem))}</p>"
+    return f'<div class="tex2jax_ignore mathjax_ignore">{top}{"".join(parts)}<ul>{items}</ul></div>'
+
+
+def title(estimate: Estimate) -> str:
+    """Which algorithm an estimate is for."""
+    task = "" if estimate.task == "vectors" else f", task {estimate.task}"
+    return f"{estimate.method}, {estimate.schedule} schedule, {estimate.memory} memory{task}"
+
+
+def estimate_html(estimate: Estimate) -> str:
+    """An estimate's costs. Symbolic ones use named quantities, which a second table defines."""
+    tables = [Table(("cost", "value"), list(cost_rows(estimate).items()))]
+    if estimate.definitions:
+        tables.append(Table(("name", "definition"), list(estimate.definitions.items())))
+    details = "".join(map(_table, detail_tables(estimate)))
+    parts = [*map(_table, tables), _fold("Breakdown, parameters and error budget", details)]
+    return _page(title(estimate), estimate, parts)
+
+
+def run_title(result: Result) -> str:
+    """What has to be repeated to get the same result."""
+    return f"{title(result.estimate)}, {result.backend} backend, seed {result.seed}"
+
+
+def result_html(result: Result) -> str:
+    """A run's eigenvalues, error, largest entries and spending."""
+    parts = [f"<p>{_cell(accuracy_line(result))}</p>", *map(_table, result_tables(result))]
+    return _page(run_title(result), result.estimate, parts)

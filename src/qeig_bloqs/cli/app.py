@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from qeig_bloqs import __version__
+from qeig_bloqs.cli import cost, crossover, draw, export, formulas, instance, run, sweep
 from qeig_bloqs.cli.output import warn
 from qeig_bloqs.errors import AbortError, InputError
 
@@ -18,6 +19,15 @@ ABORTED, BAD_INPUT = 1, 2
 INTERRUPTED, PIPE_CLOSED = 130, 141
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+
+app.command("cost")(cost.command)
+app.command("run")(run.command)
+app.command("formulas")(formulas.command)
+app.command("draw")(draw.command)
+app.command("crossover")(crossover.command)
+app.command("sweep")(sweep.command)
+app.command("export")(export.command)
+app.command("instance")(instance.command)
 
 
 @app.callback(invoke_without_command=True)

@@ -1,0 +1,214 @@
+"""`qeig cost`: the estimates side by side, beside the best classical method."""
+
+import itertools
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Any
+
+from qeig_bloqs.choices import FORMAT
+from qeig_bloqs.cli.options import (
+    HardwareOptions,
+    Json,
+    Machines,
+    PlanOptions,
+    ProblemOptions,
+    grouped,
+    option,
+    size_of,
+)
+from qeig_bloqs.cli.output import (
+    duration,
+    number,
+    print_json,
+    print_notes,
+    print_table,
+    print_text,
+    warn,
+)
+from qeig_bloqs.costs.hardware import Hardware
+from qeig_bloqs.errors import InputError
+
+if TYPE_CHECKING:
+    from qeig_bloqs.algorithms.estimates import Estimate
+    from qeig_bloqs.costs.classical import ClassicalMachine
+    from qeig_bloqs.matrices import Problem
+
+Details = Annotated[
+    bool, option("--details", None, "Add each estimate's breakdown, parameters and error budget.")
+]
+ClassicalRate = Annotated[
+    float, option("--classical-rate", "X", "Classical operations per second.", "Hardware")
+]
+
+
+def _estimates(
+    problem: "Problem", plan: PlanOptions, hardware: Hardware
+) -> tuple[list["Estimate"], list[dict[str, str]]]:
+    """Those that fit under the cap on qubits, and the reason for each that does not."""
+    from qeig_bloqs.algorithms.estimates import estimate
+
+    options = plan.keywords() | {"hardware": hardware}
+    found, omitted = [], []
+    for method, memory in itertools.product(plan.methods(problem), plan.memories()):
+        try:
+            found.append(estimate(problem, method, memory, **options))
+        except InputError as error:
+            if plan.max_qubits is None:
+                raise
+            # This raises again unless the cap was the only obstacle.
+            estimate(problem, method, memory, **(options | {"max_qubits": None}))
+            omitted.append({"method": method, "memory": memory, "reason": str(error)})
+    if not found:
+        raise InputError(_omission(omitted[0]))
+    return found, omitted
+
+
+def _omission(row: dict[str, str]) -> str:
+    return f"{row['method']} under {row['memory']} does not fit: {row['reason']}"
+
+
+def _classical(problem: "Problem", machine: "ClassicalMachine") -> dict[str, Any]:
+    from qeig_bloqs.studies import classical_cost, classical_queries
+
+    best = classical_cost(problem)
+    return {
+        "method": best.method,
+        "matrix_queries": classical_queries(problem),
+        "operations": best.operations,
+        "seconds": machine.seconds(best.operations),
+        "operations_per_second": machine.operations_per_second,
+    }
+
+
+def _name(estimate: "Estimate") -> str:
+    return f"{estimate.method} under {estimate.memory}"
+
+
+def _time_verdict(estimates: Sequence["Estimate"], seconds: float) -> str:
+    timed = [(e.physical.seconds, _name(e)) for e in estimates if e.physical and e.physical.seconds]
+    if not timed:
+        return "The classical machine wins: this hardware can run none of these."
+    least, name = min(timed)
+    if least < seconds:
+        ratio = number(seconds / least)
+        return f"The quantum machine wins: {name} is {ratio} times as fast, at {duration(least)}."
+    which = f"the fastest here, {name}," if len(timed) > 1 else name
+    return f"The classical machine wins: {which} takes {number(least / seconds)} times as long."
+
+
+def _query_verdict(estimates: Sequence["Estimate"], queries: int) -> str:
+    fewer = [estimate for estimate in estimates if estimate.matrix_queries < queries]
+    if not fewer:
+        return "There is no saving in matrix queries."
+    direct = [e for e in fewer if e.memory in ("qram", "computed") and e.encoding != "frobenius"]
+    if not direct:
+        return "There is no saving in matrix queries, as building the tables reads every entry."
+    best = min(direct, key=lambda estimate: estimate.matrix_queries)
+    ratio = number(queries / best.matrix_queries)
+    return f"The classical method makes {ratio} times the matrix queries of {_name(best)}."
+
+
+def _print_comparison(estimates: Sequence["Estimate"], machines: int | None) -> None:
+    from qeig_bloqs.algorithms import display
+
+    columns = [display.cost_rows(estimate) for estimate in estimates]
+    rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
+    if machines is not None:
+        times = (duration(estimate.seconds_on(machines)) for estimate in estimates)
+        rows.append([f"on {number(machines)} machine{'s' * (machines > 1)}", *times])
+    first = estimates[0]
+    corner = first.schedule if first.task == "vectors" else f"{first.schedule}\n{first.task}"
+    print_table([corner, *(f"{e.method}\n{e.memory}" for e in estimates)], rows)
+
+
+def _print_details(estimate: "Estimate") -> None:
+    from qeig_bloqs.algorithms import display
+
+    print(f"\nDetails of {display.title(estimate)}")
+    for table in display.detail_tables(estimate):
+        print_table(table.header, table.rows)
+
+
+def _classical_line(classical: dict[str, Any]) -> str:
+    line = (
+        "Best classical method: {method}, with at most {matrix_queries} matrix queries and "
+        "{operations} operations, which take {time} at {operations_per_second} a second."
+    )
+    texts = {name: number(value) for name, value in classical.items()}
+    return line.format(time=duration(classical["seconds"]), **texts)
+
+
+def _assumptions(estimate: "Estimate") -> list[str]:
+    hardware = estimate.hardware
+    notes = [
+        f"The surface code has error rate {number(hardware.error_rate)} and a cycle of "
+        f"{duration(hardware.cycle_seconds)}. The verdict compares one machine of each kind."
+    ]
+    if estimate.task != "vectors":
+        notes.append("The classical method finds whole eigenvectors, more than this task asks.")
+    return notes
+
+
+@grouped
+def command(
+    source: ProblemOptions,
+    plan: PlanOptions,
+    machine: HardwareOptions,
+    machines: Machines = None,
+    classical_rate: ClassicalRate = 1e12,
+    details: Details = False,
+    as_json: Json = False,
+) -> None:
+    """Count the gates, queries, qubits and time for a matrix or a size.
+
+    With no --method or --memory, it shows each method that applies under qram and qroam.
+    """
+    hardware, copies = machine.hardware(), size_of("--machines", machines)
+    problem = source.problem()
+
+    from qeig_bloqs.algorithms import display
+    from qeig_bloqs.costs.classical import ClassicalMachine
+
+    classical = _classical(problem, ClassicalMachine(classical_rate))
+    estimates, omitted = _estimates(problem, plan, hardware)
+    verdict = (
+        f"{_time_verdict(estimates, classical['seconds'])} "
+        f"{_query_verdict(estimates, classical['matrix_queries'])}"
+    )
+    if as_json:
+        for row in omitted:
+            warn(_omission(row))
+        entries = [estimate.to_dict() for estimate in estimates]
+        for estimate, entry in zip(estimates, entries, strict=True):
+            if copies is not None:
+                shared = {"machines": copies, "seconds_on_machines": estimate.seconds_on(copies)}
+                entry["physical"] |= shared
+        print_json(
+            {
+                "format": FORMAT,
+                "problem": problem.to_dict(),
+                "measured": problem.measured,
+                "notes": problem.notes,
+                "estimates": entries,
+                "omitted": omitted,
+                "classical": classical,
+                "verdict": verdict,
+            }
+        )
+        return
+
+    print_text(display.problem_line(problem))
+    _print_comparison(estimates, copies)
+    print()
+    print_text(_classical_line(classical))
+    print_text(verdict)
+    if details or len(estimates) == 1:
+        for estimate in estimates:
+            _print_details(estimate)
+    print_notes(
+        [
+            *(f"{_omission(row)}." for row in omitted),
+            *display.problem_notes(problem),
+            *(note for estimate in estimates for note in display.estimate_notes(estimate)),
+            *_assumptions(estimates[0]),
+        ]
+    )

@@ -1,0 +1,89 @@
+"""`qeig run`: one algorithm on one matrix."""
+
+import os
+from typing import TYPE_CHECKING, Annotated
+
+from qeig_bloqs.choices import BACKENDS
+from qeig_bloqs.cli.options import (
+    HardwareOptions,
+    Json,
+    PlanOptions,
+    ProblemOptions,
+    Seed,
+    choice,
+    grouped,
+    option,
+)
+from qeig_bloqs.cli.output import print_json, print_notes, print_table, print_text, progress_bar
+from qeig_bloqs.errors import AbortError, InputError
+
+if TYPE_CHECKING:
+    from qeig_bloqs.algorithms.runs import Result
+
+Backend = Annotated[str, choice("--backend", BACKENDS, "What stands in for the quantum computer.")]
+Out = Annotated[str | None, option("--out", "FILE", "Write the vectors as .npy or .csv.")]
+
+
+def _check_out(out: str, matrix: str) -> None:
+    from qeig_bloqs.matrices import VECTOR_SUFFIXES, check_writable
+
+    check_writable(out, VECTOR_SUFFIXES)
+    if os.path.exists(out) and os.path.exists(matrix) and os.path.samefile(out, matrix):
+        raise InputError("--out would overwrite the matrix; choose another name")
+
+
+def _print_result(result: "Result", out: str | None) -> None:
+    from qeig_bloqs.algorithms import display
+
+    problem = result.estimate.problem
+    print_text(display.problem_line(problem))
+    print_text(display.run_title(result))
+    for table in display.result_tables(result):
+        print_table(table.header, table.rows)
+    print()
+    print_text(display.accuracy_line(result))
+    if out is not None:
+        print_text(f"Wrote {out}")
+    print_notes([*display.problem_notes(problem), *display.estimate_notes(result.estimate)])
+
+
+@grouped
+def command(
+    source: ProblemOptions,
+    plan: PlanOptions,
+    machine: HardwareOptions,
+    backend: Backend = "emulator",
+    seed: Seed = None,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Simulate an algorithm on a matrix, and check its answer classically.
+
+    With no --method or --memory, it runs tomography under qram.
+    """
+    if source.matrix is None:
+        raise InputError("a run needs entries; give a matrix file, or make one with qeig instance")
+    if plan.task != "vectors":
+        raise InputError(f"a run finds vectors; for --task {plan.task}, use qeig cost")
+    if out is not None:
+        _check_out(out, source.matrix)
+    options = plan.keywords() | {"memory": plan.memories()[0], "hardware": machine.hardware()}
+    problem = source.problem()
+
+    from qeig_bloqs.algorithms.runs import run
+    from qeig_bloqs.matrices import write_vectors
+
+    method = "tomography" if plan.method is None else plan.methods(problem)[0]
+    try:
+        with progress_bar(f"Running {method}") as advance:
+            result = run(problem, method, backend, seed, progress=advance, **options)
+    except AbortError as error:
+        raise AbortError(f"{error}; try another --seed, or a smaller --delta") from error
+    if out is not None:
+        write_vectors(out, result.vectors, result.labels)
+    if as_json:
+        met = result.error <= problem.eps
+        extra = {"met_eps": met, "measured": problem.measured, "notes": problem.notes}
+        print_json(result.to_dict() | extra)
+    else:
+        _print_result(result, out)
