@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 
 from qeig_bloqs.algorithms.estimates import Estimate, applicable_methods, estimate
+from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.choices import FORMAT, MEMORIES, METHODS, require_choice
 from qeig_bloqs.costs.classical import ClassicalMachine
 from qeig_bloqs.costs.hardware import DEFAULT_PRESET, Hardware
@@ -207,7 +208,7 @@ def _assumptions(
 
 def _chosen(name: str, given: str | Sequence[str], choices: Sequence[str]) -> list[str]:
     values = [given] if isinstance(given, str) else list(dict.fromkeys(given))
-    for value in values or [None]:
+    for value in values or [""]:
         require_choice(name, value, choices)
     return values
 
@@ -244,6 +245,8 @@ def crossover(
     memories = _chosen("memory", memories, MEMORIES)
     if entry_toffolis is not None and "computed" not in memories:
         raise InputError("--entry-toffolis goes with --memory computed; add it, or drop either")
+    if "computed" in memories:
+        Memory("computed", entry_toffolis=entry_toffolis)  # A bad cost is refused at once.
     hardware = hardware if isinstance(hardware, Hardware) else Hardware.preset(hardware)
     shared: dict[str, Any] = {"schedule": schedule, "hardware": hardware}
     races = [

@@ -86,6 +86,9 @@ class Search:
             if self.log_ratio(behind) >= 0:
                 break
             ahead = behind
+        else:  # Even the least size is ahead, but logarithms can raise a hump just after it.
+            early = range(min(self.first + SPAN, max(self.known)), self.first, -1)
+            return next((k + 1 for k in early if self.log_ratio(k) >= 0), self.first)
         while ahead - behind > 1:
             above, below = self.log_ratio(behind), self.log_ratio(ahead)
             share = above / (above - below) if math.isfinite(above) else 1 / 2

@@ -49,7 +49,7 @@ def _remeasured(problem: Problem, changes: Row) -> Problem:
     matrix: Any = problem.matrix
     if problem.which == "singular":
         matrix = matrix[: -problem.d, -problem.d :]
-    stated = problem.to_dict() | dict.fromkeys(problem.measured) | changes
+    stated: Row = problem.to_dict() | dict.fromkeys(problem.measured) | changes
     is_complex = stated.pop("is_complex", problem.is_complex)
     del stated["d"]
     measured = Problem.from_matrix(matrix * problem.scale, **stated)

@@ -1,0 +1,260 @@
+"""Measure each benchmark beside its baseline, and rewrite the table in docs/benchmarks.md."""
+
+import argparse
+import bisect
+import functools
+import importlib.metadata
+import json
+import os
+import platform
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import baselines
+import numpy as np
+import pages
+import scipy.io
+import scipy.sparse
+import tables
+from pages import figure
+
+from qeig_bloqs.bloqs.encodings import EntrywiseEncoding
+from qeig_bloqs.bloqs.estimation import GaussianPhaseEstimation
+from qeig_bloqs.bloqs.states import GaussianWindowState, KPStatePreparation
+from qeig_bloqs.choices import METHODS
+from qeig_bloqs.costs.logical import count, logical_qubits
+from qeig_bloqs.matrices import worst_spectrum
+from qeig_bloqs.numerics.polynomials import Threshold
+
+BLOCK = "benchmarks"
+HEADER = ("Row", "Measure", "This library", "Baseline", "Result", "Target", "Met")
+
+ANGLE_BITS = 20
+WINDOW_BITS = 12
+FAILURE = 1e-6
+GIGABYTE = 1e9
+
+
+class Line(NamedTuple):
+    measure: str
+    ours: str
+    baseline: str = ""
+    result: str = ""
+    target: str = ""
+    met: bool | None = None
+
+
+def _fewer(measure: str, ours: float, theirs: float, times: float, unit: str = "") -> Line:
+    cells = figure(ours) + unit, figure(theirs) + unit, f"{figure(theirs / ours)}× less"
+    return Line(measure, *cells, f"{times:g}× less", theirs >= times * ours)
+
+
+def _within(measure: str, ours: float, theirs: float, times: float | None, unit: str = "") -> Line:
+    line = Line(measure, figure(ours) + unit, figure(theirs) + unit, f"{figure(ours / theirs)}×")
+    if times is None:
+        return line
+    return line._replace(target=f"at most {times:g}×", met=ours <= times * theirs)
+
+
+def _under(measure: str, ours: float, limit: float, unit: str) -> Line:
+    return Line(measure, figure(ours) + unit, target=f"under {limit:g}{unit}", met=ours < limit)
+
+
+def probe(name: str, *arguments: object) -> dict[str, float]:
+    """One function of probes.py, in a fresh process on one thread."""
+    script = Path(__file__).with_name("probes.py")
+    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    command = [sys.executable, script, name, json.dumps(arguments)]
+    done = subprocess.run(command, env=os.environ | threads, stdout=subprocess.PIPE, check=True)
+    return json.loads(done.stdout)
+
+
+def preparation() -> Iterator[Line]:
+    theirs = baselines.qualtran_preparation(2**20, ANGLE_BITS)
+    toffolis = baselines.qualtran_toffolis(theirs)
+    for memory, times in (("qroam", 50), ("qrom", 2)):
+        ours = KPStatePreparation(2**20, ANGLE_BITS, memory)
+        measure = f"Toffolis to prepare a real vector, d = 2^20, `{memory}`"
+        yield _fewer(measure, count(ours).toffoli, toffolis, times)
+    vector = np.random.default_rng(0).standard_normal(2**12)
+    vector /= np.linalg.norm(vector)
+    yield _within(
+        "Qubits under `qrom`, with data, d = 2^12",
+        logical_qubits(KPStatePreparation.from_vector(vector, ANGLE_BITS, "qrom")),
+        baselines.qualtran_qubits(baselines.qualtran_preparation(vector, ANGLE_BITS)),
+        1.1,
+    )
+
+
+def encoding() -> Iterator[Line]:
+    matrix = np.random.default_rng(0).random((256, 256))
+    ours = EntrywiseEncoding.from_matrix(matrix, ANGLE_BITS, "qroam")
+    theirs = baselines.qualtran_toffolis(baselines.qualtran_encoding(matrix, ANGLE_BITS))
+    yield _fewer("Toffolis to encode a dense 256×256, `qroam`", count(ours).toffoli, theirs, 10)
+
+
+def _planned_window() -> GaussianWindowState:
+    """The widest window that `for_deviation` fits on the register, at state error √FAILURE."""
+    sized = functools.partial(GaussianWindowState.for_deviation, error=FAILURE**0.5)
+    deviations = np.geomspace(2.0**-WINDOW_BITS, 1, 10_000).tolist()
+    first = bisect.bisect(deviations, False, key=lambda x: sized(x).bitsize <= WINDOW_BITS)
+    return sized(deviations[first])
+
+
+def phase() -> Iterator[Line]:
+    size, planned = 2**WINDOW_BITS, _planned_window()
+    unitary = EntrywiseEncoding.from_matrix(np.eye(2), 4)
+    reads = count(GaussianPhaseEstimation(unitary, window=planned)).matrix_queries
+    uses = reads // count(unitary).matrix_queries
+
+    def prepared(width: float) -> np.ndarray:
+        window = GaussianWindowState(WINDOW_BITS, width, planned.angle_bits)
+        return window.preparation.amplitudes
+
+    ours = uses * baselines.least_phase_error(prepared, size / 8, size, FAILURE)[0]
+    kaiser = uses * baselines.kaiser_error(size, FAILURE)[0]
+    textbook = uses * baselines.textbook_error(size, FAILURE)
+    yield _fewer(f"Phase error × {uses:,} uses, against textbook", ours, textbook, 100)
+    yield _within("The same, against sine", ours, uses * baselines.sine_error(size, FAILURE), None)
+    yield _within("The same, against the best Kaiser", ours, kaiser, 1.5)
+    proved = uses * baselines.phase_error(prepared(planned.width), FAILURE)
+    yield _within("The same, at the width that `for_deviation` proves", proved, kaiser, None)
+
+
+def projector() -> Iterator[Line]:
+    width, error = 1 / 20, 1e-3
+    degree = Threshold(width, error).degree
+    for lower in (0.1, 0.45):
+        best = baselines.minimax_degree(lower, width, error, degree)
+        measure = f"Projector degree, band from {lower:g} to {lower + width:g}"
+        yield _within(measure, degree, best, 1.25)
+
+
+def _queries(method: str, limit: float) -> Iterator[Line]:
+    paper, tuned = (tables.reference(method, s).matrix_queries for s in ("paper", "tuned"))
+    line = _fewer(f"Matrix queries of `{method}`, against `paper`", tuned, paper, 1)
+    yield line._replace(target=f"at most {figure(limit)}", met=tuned <= limit)
+
+
+def auto() -> Iterator[Line]:
+    costs = (tables.encoding_queries(problem) for problem in tables.REGIMES.values())
+    pairs = [(found["auto"], min(found["entrywise"], found["sparse"])) for found in costs]
+    ours, plain = max(pairs, key=lambda pair: pair[0] / pair[1])
+    yield _within("Queries of `auto` against the cheaper plain encoding, at worst", ours, plain, 1)
+
+
+def estimate() -> Iterator[Line]:
+    for bits in (10, 200):
+        found = [
+            probe("estimate", bits, m, memory) for m in METHODS for memory in ("qram", "qroam")
+        ]
+        seconds, imported = (
+            max(f["seconds"] for f in found),
+            float(np.median([f["import"] for f in found])),
+        )
+        measure = f"Slowest size-only estimate, d = 2^{bits}, against importing Qualtran"
+        yield _within(measure, seconds, imported, 1, " s")
+        yield _under("The same time", seconds, 5, " s")
+        yield _under("Its peak memory", max(f["bytes"] for f in found) / GIGABYTE, 1, " GB")
+
+
+def counting() -> Iterator[Line]:
+    ours, theirs = (probe("count_preparation", 18, ANGLE_BITS, own) for own in (True, False))
+    measure = "Time to count a 2^18-entry preparation with data"
+    yield _fewer(measure, ours["seconds"], theirs["seconds"], 10, " s")
+
+
+def _runs(matrix: np.ndarray, eps: float, backend: str) -> Iterator[tuple[str, dict[str, float]]]:
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(path := f"{folder}/matrix.npy", matrix)
+        for method in METHODS:
+            found = probe("run", path, eps, method, backend)
+            if found["error"] > eps:
+                raise RuntimeError(f"{method} on {backend} missed ε, so its time means nothing")
+            yield f"`{method}` on `{backend}`, d = {len(matrix):,}", found
+
+
+def emulator() -> Iterator[Line]:
+    vectors = np.linalg.qr(np.random.default_rng(0).standard_normal((2048, 2048))).Q
+    matrix = (vectors * np.append(np.linspace(-0.9, 0.9, 2047), 1)) @ vectors.T
+    for name, found in _runs((matrix + matrix.T) / 2, 0.01, "emulator"):
+        yield _within(f"{name}, against `eigh`", found["seconds"], found["eigh"], 10, " s")
+        yield _under("Its peak memory", found["bytes"] / GIGABYTE, 2, " GB")
+
+
+def cirq() -> Iterator[Line]:
+    for name, found in _runs(worst_spectrum(16, 0.5, seed=0), 0.2, "cirq"):
+        yield _under(name, found["seconds"], 60, " s")
+
+
+def _cost_graph(d: int) -> dict[str, float]:
+    ends = np.random.default_rng(0).integers(d, size=(2, 5 * d))
+    half = scipy.sparse.coo_array((np.ones(5 * d), tuple(ends)), shape=(d, d))
+    with tempfile.TemporaryDirectory() as folder:
+        scipy.io.mmwrite(path := f"{folder}/graph.mtx", half + half.T, symmetry="symmetric")
+        return probe("cost_file", path)
+
+
+def size() -> Iterator[Line]:
+    small, large = _cost_graph(10**5), _cost_graph(10**6)
+    yield _under("Costing a file with d = 10^6 and 10^7 entries", large["seconds"], 60, " s")
+    yield _under("Its peak memory", large["bytes"] / GIGABYTE, 2, " GB")
+    yield _within("Its time, against a tenth of both", large["seconds"], small["seconds"], 12, " s")
+
+
+ROWS: dict[str, Callable[[], Iterator[Line]]] = {
+    **{row.__name__: row for row in (preparation, encoding, phase, projector)},
+    "gaussian": functools.partial(_queries, "gaussian", 2e17),
+    "tomography": functools.partial(_queries, "tomography", 5e15),
+    **{row.__name__: row for row in (auto, estimate, counting, emulator, cirq, size)},
+}
+
+
+def measured(name: str) -> list[str]:
+    """One row's lines of the Markdown table."""
+    verdicts = {None: "", True: "yes", False: "**no**"}
+    cells = [(f"`{name}`", *line[:-1], verdicts[line.met]) for line in ROWS[name]()]
+    return pages.table(HEADER, cells).splitlines()[2:]
+
+
+def published(name: str) -> list[str]:
+    """The same lines as they stand in the docs."""
+    text = "\n".join(body for _, block, body in pages.published() if block == BLOCK)
+    return [line for line in text.splitlines() if line.startswith(f"| `{name}` |")]
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / GIGABYTE
+    packages = ("qualtran", "cirq-core", "numpy", "scipy")
+    versions = ", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages)
+    return (
+        f"Measured on {model[1] if model else platform.machine()} ({os.cpu_count()} cores, one "
+        f"used), {memory:.0f} GB, {platform.system()}, Python {platform.python_version()}, "
+        f"{versions}."
+    )
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=ROWS, action="append", help="print this row alone")
+    parser.add_argument("--write", action="store_true", help="with --only, update the table too")
+    options = parser.parse_args(arguments)
+    lines = {}
+    for name in options.only or ROWS:
+        lines[name] = measured(name)
+        print("\n".join(lines[name]), flush=True)
+    if options.write or not options.only:
+        body = [line for name in ROWS for line in lines.get(name) or published(name)]
+        pages.rewrite({BLOCK: "\n".join((pages.table(HEADER, []), *body, "", hardware()))})
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

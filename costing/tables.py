@@ -1,0 +1,166 @@
+"""The published tables. Each function returns the Markdown of one generated block."""
+
+import functools
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+from pages import figure, power, table
+from scipy import stats
+
+import qeig_bloqs as qe
+from qeig_bloqs import studies
+from qeig_bloqs.algorithms.display import duration
+from qeig_bloqs.algorithms.estimates import applicable_methods
+from qeig_bloqs.choices import ENCODINGS, METHODS
+from qeig_bloqs.costs.classical import ClassicalMachine
+from qeig_bloqs.matrices import worst_spectrum
+
+SCENARIOS = Path(__file__).with_name("scenarios")
+
+DENSE = qe.Problem(d=2**20, gap=0.1, eps=0.01)
+SMALL_ENTRIES = qe.Problem(d=2**20, gap=0.1, eps=0.01, max_entry=4 / 2**10)
+SPARSE = qe.Problem(d=2**20, gap=0.1, eps=0.01, sparsity=16)
+
+GROWTHS = {
+    "dense, any entries": studies.Growth(DENSE),
+    "dense, entries at most 4/√d": studies.Growth(SMALL_ENTRIES, entry_decay=0.5),
+    "16 nonzeros a row": studies.Growth(SPARSE),
+}
+
+REGIMES = {
+    "d = 2^10, dense": qe.Problem(d=2**10, gap=0.1),
+    "d = 2^20, dense": DENSE,
+    "d = 2^60, dense": qe.Problem(d=2**60, gap=0.1),
+    "d = 2^20, entries at most 4/√d": SMALL_ENTRIES,
+    "d = 2^20, 16 nonzeros a row": SPARSE,
+    "d = 2^60, 2^50 nonzeros a row": qe.Problem(d=2**60, gap=0.1, sparsity=2**50),
+}
+
+TRIALS = 200
+TRIAL_SIZE = 64
+
+estimate = functools.cache(qe.estimate)
+
+
+def _time(cost: qe.Estimate) -> str:
+    return duration(cost.physical.seconds)
+
+
+def _classical_time(problem: qe.Problem) -> str:
+    return duration(ClassicalMachine().seconds(studies.classical_cost(problem).operations))
+
+
+def headline() -> str:
+    costs = (estimate(DENSE, m, memory) for m in METHODS for memory in ("qram", "qroam"))
+    rows = [
+        (f"`{c.method}`", f"`{c.memory}`", c.matrix_queries, c.toffoli, c.logical_qubits, _time(c))
+        for c in costs
+    ]
+    best = studies.classical_cost(DENSE)
+    name, operations = f"classical {best.method.title()}", f"{figure(best.operations)} flops"
+    rows.append(
+        (name, "", studies.classical_queries(DENSE), operations, "", _classical_time(DENSE))
+    )
+    return table(("Method", "Memory", "Matrix queries", "Toffolis", "Logical qubits", "Time"), rows)
+
+
+def crossover() -> str:
+    study = studies.crossover(DENSE)
+    header, *rows = study.table()
+    return "\n".join((table(header, rows), "", *(f"- {line}" for line in study.assumptions)))
+
+
+def crossover_cases() -> str:
+    cases = [(name, growth, "qram", None) for name, growth in GROWTHS.items()][1:]
+    cases.append(("dense, 1,000 Toffolis an entry", studies.Growth(DENSE), "computed", 1000))
+    rows = []
+    for name, growth, memory, toffolis in cases:
+        header, *found = studies.crossover(
+            growth.problem, None, memory, entry_toffolis=toffolis, entry_decay=growth.entry_decay
+        ).table()
+        rows += [(name, *row) for row in found]
+    return table(("Matrix", *header), rows)
+
+
+def reference(method: str, schedule: str) -> qe.Estimate:
+    """A method at the point at which its two schedules are compared."""
+    if method == "gaussian":
+        return estimate(DENSE, method, "qram", schedule)
+    return estimate(SMALL_ENTRIES, method, "qram", schedule, encoding="entrywise")
+
+
+def schedules() -> str:
+    rows = []
+    for method in METHODS:
+        paper, tuned = (reference(method, name).matrix_queries for name in ("paper", "tuned"))
+        rows.append((f"`{method}`", paper, tuned, paper / tuned))
+    return table(("Method", "`paper`", "`tuned`", "Ratio"), rows)
+
+
+def exponents() -> str:
+    dense, *promised = GROWTHS
+    cases = [("gaussian", dense, 100), ("tomography", dense, 100), ("tomography", dense, 200)]
+    rows = []
+    for method, name, low in (*cases, *(("tomography", name, 100) for name in promised)):
+        ends = [estimate(GROWTHS[name].at(2**k), method).matrix_queries for k in (low, low + 100)]
+        span, exponent = f"2^{low} to 2^{low + 100}", math.log2(ends[1] / ends[0]) / 100
+        rows.append((f"`{method}`", name, span, *ends, f"{exponent:.2f}"))
+    return table(("Method", "Matrix", "d", "Queries at first", "At last", "Exponent"), rows)
+
+
+def encoding_queries(problem: qe.Problem) -> dict[str, int]:
+    return {name: estimate(problem, encoding=name).matrix_queries for name in ENCODINGS}
+
+
+def encodings() -> str:
+    named = [name for name in ENCODINGS if name != "auto"]
+    rows = []
+    for regime, problem in REGIMES.items():
+        queries, picked = encoding_queries(problem), estimate(problem, encoding="auto").encoding
+        rows.append((regime, *(queries[name] for name in named), f"`{picked}`"))
+    return table(("Matrix", *(f"`{name}`" for name in named), "`auto` picks"), rows)
+
+
+def scenarios() -> str:
+    rows, legend = [], []
+    for path in sorted(SCENARIOS.glob("*.toml")):
+        scenario = studies.Scenario.load(path)
+        problem = scenario.problem
+        legend.append(
+            f"- **{scenario.name}** (`{path.name}`; d = {power(problem.d)}, gap {problem.gap:g}, "
+            f"ε = {problem.eps:g}, δ = {problem.delta:g}). {scenario.description}"
+        )
+        for method in applicable_methods(problem):
+            free, paid = (
+                estimate(problem, method, memory, **scenario.options)
+                for memory in ("qram", "qroam")
+            )
+            queries = free.matrix_queries, studies.classical_queries(problem)
+            times = _time(free), _time(paid), _classical_time(problem)
+            rows.append((scenario.name, f"`{method}`", *queries, free.toffoli, *times))
+    header = ("Scenario", "Method", "Queries", "Classical queries", "Toffolis")
+    times = ("Time, `qram`", "Time, `qroam`", "Classical time")
+    return "\n".join((table((*header, *times), rows), "", *legend))
+
+
+def success() -> str:
+    rows = []
+    for method, q in (("gaussian", 1), ("tomography", 1), ("tomography", 3)):
+        problem = qe.Problem.from_matrix(worst_spectrum(TRIAL_SIZE, 0.1, q, seed=0), q=q)
+        runs = studies.trials(problem, TRIALS, method=method)
+        met, aborted = int(runs.success.sum()), int(runs.aborted.notna().sum())
+        least = stats.binomtest(met, TRIALS, alternative="greater").proportion_ci().low
+        errors = runs.error.median(), runs.error.max()
+        rows.append((f"`{method}`", q, f"{met} of {TRIALS}", aborted, least, *errors))
+    header = ("Method", "q", "Met ε", "Aborted", "Rate, 95% lower bound", "Median error", "Largest")
+    return table(header, rows)
+
+
+#: Regenerated every time, and checked by the tests.
+COUNTED: dict[str, Callable[[], str]] = {
+    make.__name__: make
+    for make in (headline, crossover, schedules, exponents, encodings, scenarios)
+}
+#: Regenerated on request.
+SLOW: dict[str, Callable[[], str]] = {"crossover-cases": crossover_cases, "success": success}
