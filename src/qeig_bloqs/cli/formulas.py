@@ -3,13 +3,16 @@
 import dataclasses
 import json
 import os
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from qeig_bloqs.cli import options
 from qeig_bloqs.cli.options import ProblemOptions, choice, grouped, option
 from qeig_bloqs.errors import InputError
+
+if TYPE_CHECKING:
+    from qeig_bloqs.matrices import Problem
 
 _SUFFIXES = {".txt": "text", ".md": "markdown", ".tex": "latex"}
 
@@ -29,6 +32,30 @@ def _is_path(word: str) -> bool:
     return not word.replace("-", "_").isidentifier() or os.path.isfile(word)
 
 
+def names_and_problem(
+    source: ProblemOptions, more: list[str]
+) -> "tuple[list[str], Problem | None]":
+    """Names and a matrix file may come in any order, and there need be no problem at all."""
+    words = more if source.matrix is None else [source.matrix, *more]
+    paths = [word for word in words if _is_path(word)]
+    if len(paths) > 1:
+        raise InputError(f"{len(paths)} matrix files were given; give one")
+    source = dataclasses.replace(source, matrix=paths[0] if paths else None)
+    problem = None if source == ProblemOptions() else source.problem()
+    return [word for word in words if word not in paths], problem
+
+
+def write(text: str, out: str | None) -> None:
+    """To the file, or else to standard output."""
+    from qeig_bloqs.matrices import atomic_write
+
+    if out is None:
+        print(text, end="")
+    else:
+        with atomic_write(out) as file:
+            file.write(text.encode())
+
+
 @grouped
 def command(
     source: ProblemOptions,
@@ -44,22 +71,17 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Symbolic costs of each subroutine and both algorithms, evaluated if a size is given."""
-    words = [word for word in (source.matrix, *(names or ())) if word is not None]
-    paths = [word for word in words if _is_path(word)]
-    if len(paths) > 1:
-        raise InputError(f"{len(paths)} matrix files were given; give one")
     if as_json and style is not None:
         raise InputError("--json is a format of its own; leave out --format")
-    source = dataclasses.replace(source, matrix=paths[0] if paths else None)
-    problem = None if source == ProblemOptions() else source.problem()
+    names, problem = names_and_problem(source, names or [])
 
-    from qeig_bloqs.matrices import atomic_write, check_writable
+    from qeig_bloqs.matrices import check_writable
     from qeig_bloqs.reporting.formulas import formulas
 
     if out is not None:
         check_writable(out)
     table = formulas(
-        [word for word in words if word not in paths],
+        names,
         problem,
         memory=memory or ("qram" if entry_toffolis is None else "computed"),
         schedule=schedule,
@@ -72,8 +94,4 @@ def command(
         text = json.dumps(table.to_dict(), indent=2, allow_nan=False) + "\n"
     else:
         text = getattr(table, f"to_{style or _SUFFIXES.get(suffix, 'text')}")(brief=brief)
-    if out is None:
-        print(text, end="")
-    else:
-        with atomic_write(out) as file:
-            file.write(text.encode())
+    write(text, out)

@@ -155,7 +155,9 @@ class _Writer:
             part + sympy.Add(*(cost * times for cost, times in called.items()))
             for part, called in zip(sums, calls, strict=True)
         ]
-        return tuple(self._summed(part, bloq) if isinstance(bloq, Summed) else part for part in sums)
+        return tuple(
+            self._summed(part, bloq) if isinstance(bloq, Summed) else part for part in sums
+        )
 
     def _summed(self, term: Any, loop: Summed) -> Any:
         count = self.clean(loop.count)

@@ -166,6 +166,12 @@ def _short(value: Any) -> str:
     return "undefined" if value is None else printing.text(sympy.Float(value), _LEADING_DIGITS)
 
 
+def _input(value: float) -> str:
+    if not isinstance(value, int):
+        return f"{value:.6g}"
+    return f"2^{value.bit_length() - 1}" if value > 1024 and value.bit_count() == 1 else str(value)
+
+
 def _legend(rows: Sequence[Formula], style: Style, brief: bool) -> Iterator[str]:
     shown = [leading.term for row in rows for leading in row.leading.values() if leading]
     shown += [] if brief else [e.value for row in rows for e in row.sheet.equations]
@@ -194,7 +200,7 @@ def _summary(row: Formula, values: Mapping[Any, Any] | None, style: Style) -> It
         remark = ""
         if values is not None:
             exact, leading = row.value(cost, values), row.leading_value(cost, values)
-            remark = f"exactly {_number(exact)}; this term gives {_short(leading)}"
+            remark = f"value {_number(exact)}; this term {_short(leading)}"
         term = _leading(row.leading[cost], style)
         yield style.line(f"{style.math(name)} {style.about} {term}", remark)
     if row.claim:
@@ -232,8 +238,8 @@ def render(
 ) -> str:
     """The legend, then for each bloq its leading terms, the paper's claim and its equations."""
     if values is not None:
-        inputs = {x for row in rows for e in row.sheet.equations for x in e.value.free_symbols}
-        given = (f"{printing.text(x)} = {n:.6g}" for x, n in values.items() if x in inputs)
+        inputs = {x for row in rows for e in row.sheet.equations for x in e.value.atoms()}
+        given = (f"{printing.text(x)} = {_input(n)}" for x, n in values.items() if x in inputs)
         setting += f" Evaluated at {', '.join(given)}."
     parts = [style.paragraph(style.prose(setting)), *_legend(rows, style, brief)]
     for row in rows:

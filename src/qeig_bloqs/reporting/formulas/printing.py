@@ -16,6 +16,7 @@ GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθκστωΛ", strict=True
 
 def _decimal(value: float, digits: int) -> tuple[str, int]:
     mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    mantissa = f"{value:#.{digits}g}" if mantissa == "1" and not exponent else mantissa
     return mantissa, int(exponent or 0)
 
 
@@ -63,7 +64,7 @@ def _tex_name(name: str) -> str:
 
 class _Latex(LatexPrinter):
     def __init__(self, digits: int):
-        super().__init__({"ln_notation": True, "mul_symbol": r"\,"})
+        super().__init__({"ln_notation": True, "mul_symbol": r"\,", "fold_frac_powers": True})
         self._digits = digits
 
     def _print_Float(self, e: Any) -> str:

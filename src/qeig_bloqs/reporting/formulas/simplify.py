@@ -131,7 +131,7 @@ class Simplifier:
         if len(kept) == 1:
             return kept[0]
         shared = sympy.Add(*set.intersection(*(set(sympy.Add.make_args(arg)) for arg in kept)))
-        return shared + _EXTREMES[name](*sorted((arg - shared for arg in kept), key=str))
+        return shared + _EXTREMES[name](*(arg - shared for arg in kept))
 
     def _simplify(self, e: Any) -> Any:
         if e.is_number:
