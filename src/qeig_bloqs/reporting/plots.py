@@ -15,7 +15,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from qeig_bloqs.algorithms.estimates import Estimate, applicable_methods, estimate
-from qeig_bloqs.costs.classical import lower_bounds, matrix_entries
+from qeig_bloqs.costs.classical import lower_bounds
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.numerics.symbolic import is_symbolic
@@ -31,6 +31,7 @@ from qeig_bloqs.reporting.canvas import (
     short,
     size_text,
 )
+from qeig_bloqs.studies.growth import Growth, classical_queries
 
 __all__ = [
     "breakdown_plot",
@@ -56,31 +57,40 @@ def scaling_estimates(
     methods: Sequence[str] | None = None,
     **options: Any,
 ) -> list[Estimate]:
-    """Each method at each size. A dense problem stays dense, and a sparse one keeps its sparsity.
+    """Each method at each size. The problem grows as `studies.Growth` describes.
 
     Args:
+        sizes: those too small for the problem's promises are left out.
         methods: by default, all that apply.
         options: passed on to `estimate`.
     """
-    _require_numbers(problem)
-    promises = problem.to_dict() | {"is_complex": problem.is_complex}
-    is_dense = problem.sparsity >= problem.d
-    problems = [
-        Problem(**promises | {"d": d, "sparsity": d if is_dense else min(problem.sparsity, d)})
-        for d in sizes
-    ]
+    growth = Growth(problem)
+    problems = [growth.at(d) for d in sizes if d >= growth.least_size]
     methods = methods or applicable_methods(problem)
     return [estimate(resized, method, **options) for method in methods for resized in problems]
 
 
 def tradeoff_estimates(
-    problem: Problem, *, caps: int = 3, methods: Sequence[str] | None = None, **options: Any
+    problem: Problem,
+    *,
+    caps: int = 3,
+    methods: Sequence[str] | None = None,
+    known: Iterable[Estimate] = (),
+    **options: Any,
 ) -> list[Estimate]:
-    """Each method under `qrom`, under `qroam`, and under `caps` qubit limits between the two."""
+    """Each method under `qrom`, under `qroam`, and under `caps` qubit limits between the two.
+
+    Args:
+        known: estimates of this problem with these options and no limit, to be used again.
+        options: passed on to `estimate`.
+    """
     _require_numbers(problem)
-    found = []
+    found, ends = [], {(cost.method, cost.memory): cost for cost in known}
     for method in methods or applicable_methods(problem):
-        narrow, wide = (estimate(problem, method, model, **options) for model in ("qrom", "qroam"))
+        narrow, wide = (
+            ends.get((method, model)) or estimate(problem, method, model, **options)
+            for model in ("qrom", "qroam")
+        )
         found += [narrow, wide]
         low, high = math.log2(narrow.logical_qubits), math.log2(wide.logical_qubits)
         limits = {round(2 ** (low + (high - low) * (i + 1) / (caps + 1))) for i in range(caps)}
@@ -98,10 +108,10 @@ def scaling_plot(source: Problem | Iterable[Estimate], *, relative: bool = False
         relative: divide by the classical queries, so that a speed-up is a value below 1.
     """
     estimates = _estimates(source, scaling_estimates)
-    shapes = sorted({(e.problem.dimension, e.problem.sparsity, e.problem.d) for e in estimates})
-    classical = {d: math.log10(matrix_entries(n, min(s, n))) for n, s, d in shapes}
+    problems = {cost.problem.d: cost.problem for cost in estimates}
+    classical = {d: math.log10(classical_queries(problem)) for d, problem in problems.items()}
     label = "matrix queries ÷ classical queries" if relative else "matrix queries"
-    figure, axes = _axes(f"Queries against size: {_promises(estimates[0].problem)}", "d", label)
+    figure, axes = _axes(f"Queries against size: {_promises(problems[max(problems)])}", "d", label)
 
     def line(points: Mapping[int, float], **style: Any) -> None:
         heights = [points[d] - relative * classical[d] for d in sorted(points)]
@@ -111,12 +121,14 @@ def scaling_plot(source: Problem | Iterable[Estimate], *, relative: bool = False
         line({e.problem.d: math.log10(e.matrix_queries) for e in group}, **style)
     line(classical, color=INK, linewidth=2, label="best classical: read each entry once")
     bounds: dict[tuple[str, str, str], dict[int, float]] = {}
-    for _, sparsity, d in shapes:
-        for bound in lower_bounds(d, min(sparsity, d)):
+    for d, problem in problems.items():
+        for bound in lower_bounds(d, min(problem.sparsity, d)):
             key = (bound.model, bound.source, bound.formula)
             bounds.setdefault(key, {})[d] = math.log10(bound.scaling)
     for (model, origin, growth), points in bounds.items():
         text = f"{model} lower bound {growth}, no constant"
+        if origin not in _BOUND_COLOURS:
+            text += " (eigenvalue only)"
         line(points, color=_BOUND_COLOURS.get(origin, PURPLE), linestyle=":", label=text)
     _label_powers(axes.xaxis, 2)
     _label_powers(axes.yaxis, 10)
@@ -175,7 +187,8 @@ def breakdown_plot(source: Estimate | Mapping[str, int], title: str | None = Non
         for name, share in zip(names, shares, strict=True)
     ]
     axes.bar_label(bars, labels, padding=4, fontsize=9, color=INK)
-    axes.set(xlim=(0, 140), xticks=range(0, 101, 25), xlabel="share of the Toffolis (%)")
+    axes.set(xlim=(0, 145), xticks=range(0, 101, 25))
+    axes.set_xlabel("share of the Toffolis (%)", x=50 / 145, fontsize=9)
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines["bottom"].set_bounds(0, 100)
     axes.tick_params(labelsize=9)

@@ -35,18 +35,16 @@ def steps(bloq: CircuitBloq) -> Score:
     """One level of a circuit. A procedure is opened further, towards its single runs."""
     found = score(bloq)
     assert found is not None
-    items, tried = found.items, set[str]()
+    items, tried = found.items, set[Bloq]()
     while closed := [
-        gate
-        for gate in gates(items)
-        if isinstance(gate.bloq, Procedure) and labels.family(gate.bloq) not in tried
+        gate for gate in gates(items) if isinstance(gate.bloq, Procedure) and gate.bloq not in tried
     ]:
-        name = labels.family(dearest(closed).bloq)
-        tried.add(name)
+        chosen = dearest(closed).bloq
+        tried.add(chosen)
 
-        def stages(gate: Gate, name: str = name) -> list[Item]:
-            inner = opened(gate, False) if labels.family(gate.bloq) == name else None
-            return [gate if inner is None else Group(inner, heading=name)]
+        def stages(gate: Gate, chosen: Bloq = chosen) -> list[Item]:
+            inner = opened(gate, False) if gate.bloq == chosen else None
+            return [gate if inner is None else Group(inner, heading=labels.family(chosen))]
 
         if len(list(_rows(wider := replaced(items, stages)))) <= _STAGE_ROWS:
             items = wider

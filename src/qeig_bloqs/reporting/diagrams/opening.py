@@ -8,6 +8,7 @@ import attrs
 from qualtran import Bloq
 
 from qeig_bloqs.bloqs.core.base import CircuitBloq
+from qeig_bloqs.bloqs.core.gradient import MeasureAll
 from qeig_bloqs.numerics.symbolic import is_symbolic
 from qeig_bloqs.reporting.diagrams import labels
 from qeig_bloqs.reporting.diagrams.steps import (
@@ -65,8 +66,8 @@ def circuit_steps(bloq: CircuitBloq) -> tuple[Score, list[str]]:
             break
 
         def inside(gate: Gate, batch: list[Gate] = batch) -> list[Item]:
-            inner = opened(gate, exact) if gate in batch else None
-            return inner if inner is not None and (exact or _says_more(gate, inner)) else [gate]
+            inner = _inside(gate, exact) if gate in batch else None
+            return [gate] if inner is None else inner
 
         wider = attrs.evolve(found, items=replaced(found.items, inside))
         if wider.items != found.items and fits(wider):
@@ -74,11 +75,17 @@ def circuit_steps(bloq: CircuitBloq) -> tuple[Score, list[str]]:
     return found, list(names)
 
 
-def _says_more(gate: Gate, inner: list[Item]) -> bool:
-    """On whole registers, a loop over single gates or with unknown wiring tells nothing."""
+def _inside(gate: Gate, exact: bool) -> list[Item] | None:
+    """The gate's steps, if they say more than its name does."""
+    if isinstance(gate.bloq, MeasureAll) or (labels.is_read(gate.bloq) and not exact):
+        return None
+    inner = opened(gate, exact)
+    if exact or inner is None:
+        return inner
+    if len(inner) == 1 and isinstance(inner[0], Gate):
+        return _inside(inner[0], exact)
+    # On whole registers, a loop over single gates or with unknown wiring tells nothing.
     steps = list(gates(inner))
-    return (
-        not labels.is_read(gate.bloq)
-        and all(all(step.lanes.values()) for step in steps)
-        and any(isinstance(s.bloq, CircuitBloq) and not labels.is_free(s.bloq) for s in steps)
-    )
+    is_wired = all(all(step.lanes.values()) for step in steps)
+    has_parts = any(isinstance(s.bloq, CircuitBloq) and not labels.is_free(s.bloq) for s in steps)
+    return inner if is_wired and has_parts else None

@@ -1,0 +1,61 @@
+"""`qeig report`: everything about one problem, in one HTML page."""
+
+import os
+import shlex
+from typing import Annotated
+
+import typer
+
+from qeig_bloqs.cli import options, output
+from qeig_bloqs.cli.cost import ClassicalRate
+
+Out = Annotated[str, options.option("--out", "FILE", "The .html file to write.")]
+Without = Annotated[
+    list[str] | None,
+    options.option(
+        "--without",
+        "SECTION",
+        "Leave out breakdown, budget, scaling, tradeoff, crossover, formulas or diagrams. "
+        "May be repeated.",
+    ),
+]
+
+
+@options.grouped
+def command(
+    context: typer.Context,
+    source: options.ProblemOptions,
+    machine: options.HardwareOptions,
+    out: Out = "report.html",
+    method: options.Method = None,
+    memory: options.Memory = None,
+    schedule: options.Schedule = "tuned",
+    encoding: options.Encoding = "auto",
+    entry_toffolis: options.EntryToffolis = None,
+    classical_rate: ClassicalRate = 1e12,
+    without: Without = None,
+) -> None:
+    """Write the costs, scaling, crossover, formulas and diagrams as one self-contained page."""
+    hardware, problem = machine.hardware(), source.problem()
+    from qeig_bloqs.matrices import check_writable
+    from qeig_bloqs.reporting.report import SUFFIXES, report
+
+    check_writable(out, SUFFIXES)
+    with output.progress_bar("Writing the report") as progress:
+        page = report(
+            problem,
+            options.PlanOptions(method=method, encoding=encoding).methods(problem),
+            memory,
+            schedule=schedule,
+            encoding=encoding,
+            entry_toffolis=entry_toffolis,
+            hardware=hardware,
+            classical_rate=classical_rate,
+            without=without or (),
+            name=source.matrix and os.path.basename(source.matrix),
+            command=shlex.join(["qeig", *context.obj]),
+            progress=progress,
+        )
+    page.save(out)
+    output.print_text(page.verdict)
+    print(f"Wrote {output.inert(out)}")

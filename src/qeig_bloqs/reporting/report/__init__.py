@@ -1,0 +1,157 @@
+"""Everything about one problem, as one self-contained HTML page."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import html
+import os
+from collections.abc import Callable, Iterator, Sequence
+
+import attrs
+
+from qeig_bloqs.algorithms.display import problem_line
+from qeig_bloqs.algorithms.estimates import Estimate, applicable_methods
+from qeig_bloqs.choices import require_choice
+from qeig_bloqs.costs.classical import ClassicalMachine
+from qeig_bloqs.costs.hardware import DEFAULT_PRESET, Hardware
+from qeig_bloqs.errors import InputError
+from qeig_bloqs.matrices import Problem, atomic_write, check_writable
+from qeig_bloqs.reporting.report.page import Block, Section, page
+from qeig_bloqs.reporting.report.sections import Findings
+from qeig_bloqs.studies import Growth
+
+__all__ = ["SECTIONS", "Report", "report"]
+
+SUFFIXES = (".html", ".htm")
+
+_HEADINGS = {
+    "comparison": "Comparison",
+    "breakdown": "Where the cost goes",
+    "budget": "Error budget",
+    "scaling": "Scaling",
+    "tradeoff": "Qubits against Toffolis",
+    "crossover": "Crossover",
+    "formulas": "Formulas",
+    "diagrams": "Diagrams",
+    "notes": "Notes and assumptions",
+    "provenance": "How this was made",
+}
+_ALWAYS = ("comparison", "notes", "provenance")
+
+#: The sections that can be left out.
+SECTIONS = tuple(name for name in _HEADINGS if name not in _ALWAYS)
+
+_ALLOCATIONS_PER_COLLECTION = 500_000
+
+
+@attrs.frozen
+class Report:
+    """A page, with the verdict and the estimates that it shows. A notebook displays it."""
+
+    verdict: str
+    estimates: tuple[Estimate, ...]
+    html: str = attrs.field(repr=False)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the page, whole or not at all."""
+        check_writable(path, SUFFIXES)
+        with atomic_write(path) as file:
+            file.write(self.html.encode())
+
+    def _repr_html_(self) -> str:
+        style = "width:100%;height:40rem;border:0"
+        return f'<iframe sandbox style="{style}" srcdoc="{html.escape(self.html)}"></iframe>'
+
+
+@contextlib.contextmanager
+def _collecting_rarely() -> Iterator[None]:
+    """Cached call graphs are many and long-lived, and rescanning them is a third of the work."""
+    before = gc.get_threshold()
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
+
+
+def _listed(name: str, given: str | Sequence[str] | None, default: Sequence[str]) -> list[str]:
+    values = default if given is None else [given] if isinstance(given, str) else given
+    if not values:
+        raise InputError(f"the list of {name} is empty; name one, or leave it out")
+    return list(dict.fromkeys(values))
+
+
+def _section(findings: Findings, name: str) -> Section:
+    """A study that has no answer for this problem says why, and costs the others nothing."""
+    blocks: list[Block]
+    try:
+        blocks = list(getattr(findings, name)())
+    except InputError as error:
+        blocks = [f"Not available for this problem: {error}."]
+    return Section(_HEADINGS[name], blocks)
+
+
+def report(
+    problem: Problem,
+    methods: str | Sequence[str] | None = None,
+    memories: str | Sequence[str] | None = None,
+    *,
+    schedule: str = "tuned",
+    encoding: str = "auto",
+    entry_toffolis: int | None = None,
+    hardware: Hardware | str = DEFAULT_PRESET,
+    classical_rate: float = ClassicalMachine().operations_per_second,
+    without: Sequence[str] = (),
+    name: str | None = None,
+    command: str | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Report:
+    """Cost a problem under each method and memory model, and study it.
+
+    Args:
+        methods: by default, those that apply.
+        memories: by default `qram`, `qroam` and `qrom`, after `computed` with `entry_toffolis`.
+            The budget, formulas and diagrams are those of the first.
+        classical_rate: the classical machine's operations a second.
+        without: the `SECTIONS` to leave out.
+        name: what the title calls the matrix.
+        command: the command to record.
+        progress: called with the share of the sections that is done.
+    """
+    Growth(problem)  # Refuses symbols, and whatever is not a Problem.
+    without = [without] if isinstance(without, str) else without
+    for section in without:
+        require_choice("section", section, SECTIONS)
+    models = ["computed"] * (entry_toffolis is not None) + ["qram", "qroam", "qrom"]
+    findings = Findings(
+        problem=problem,
+        methods=_listed("methods", methods, applicable_methods(problem)),
+        memories=_listed("memories", memories, models),
+        schedule=schedule,
+        encoding=encoding,
+        entry_toffolis=entry_toffolis,
+        hardware=hardware if isinstance(hardware, Hardware) else Hardware.preset(hardware),
+        machine=ClassicalMachine(classical_rate),
+        command=command and _printable(command),
+    )
+    if entry_toffolis is not None and "computed" not in findings.memories:
+        raise InputError("only --memory computed has --entry-toffolis; choose it, or drop them")
+    names, sections = [part for part in _HEADINGS if part not in without], []
+    with _collecting_rarely():
+        verdict = findings.verdict()
+        for part in names:
+            sections.append(_section(findings, part))
+            if progress is not None:
+                progress(len(sections) / len(names))
+    wanted = "singular vector" if problem.which == "singular" else "eigenvector"
+    title = f"Quantum cost of {f'{problem.q} {wanted}s' if problem.q > 1 else f'one {wanted}'}"
+    title += "" if name is None else f" of {_printable(name)}"
+    return Report(
+        verdict, findings.estimates, page(title, problem_line(problem), verdict, sections)
+    )
+
+
+def _printable(text: str) -> str:
+    """A file name may hold control characters, or bytes that are no Unicode."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

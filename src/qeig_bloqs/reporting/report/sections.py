@@ -1,0 +1,252 @@
+"""What a report says, one method to a section."""
+
+from __future__ import annotations
+
+import functools
+import importlib.metadata
+import platform
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import attrs
+
+from qeig_bloqs import __version__
+from qeig_bloqs.algorithms import display
+from qeig_bloqs.algorithms.display import Table, duration, number
+from qeig_bloqs.algorithms.estimates import Estimate, estimate
+from qeig_bloqs.algorithms.gaussian.plan import obstacle
+from qeig_bloqs.costs.classical import ClassicalMachine, lower_bounds
+from qeig_bloqs.costs.hardware import Hardware
+from qeig_bloqs.matrices import Problem
+from qeig_bloqs.reporting import plots
+from qeig_bloqs.reporting.diagrams import draw
+from qeig_bloqs.reporting.formulas import formulas
+from qeig_bloqs.reporting.report.page import Block, Bullets, Fold, Image, Verbatim
+from qeig_bloqs.studies import Growth, classical_cost, classical_queries, crossover
+
+#: The sizes of the scaling plot besides the problem's own. Each costs seconds to estimate.
+DENSE_SIZES, SPARSE_SIZES = (2**10, 2**64, 2**160), (2**16, 2**40)
+
+_LIBRARIES = ("qualtran", "cirq-core", "numpy", "scipy", "sympy", "matplotlib")
+_BASELINES = {
+    "diagonalisation": "diagonalisation",
+    "power": "the power method",
+    "lanczos": "Lanczos",
+}
+_MEMORY_MEANINGS = {
+    "qram": "qram is the paper's model, in which a read is a query and costs no gate.",
+    "qroam": "qroam compiles every table into a circuit, and spends qubits to save Toffolis.",
+    "qrom": "qrom compiles every table into a circuit with as few qubits as it can.",
+    "computed": "computed works out each entry of the matrix in a circuit of the stated cost.",
+}
+_UNCOUNTED = {
+    "qram": "the memory's hardware and the time of its reads are not counted",
+    "qroam": "compiling the matrix into a table is not counted",
+    "qrom": "compiling the matrix into a table is not counted",
+    "computed": "each entry costs only the stated Toffolis",
+}
+
+
+def _name(cost: Estimate) -> str:
+    return f"{cost.method} under {cost.memory}"
+
+
+@attrs.frozen(slots=False, kw_only=True)
+class Findings:
+    """One problem, and the choices under which it is reported."""
+
+    problem: Problem
+    methods: Sequence[str]
+    memories: Sequence[str]
+    schedule: str
+    encoding: str
+    entry_toffolis: int | None
+    hardware: Hardware
+    machine: ClassicalMachine
+    command: str | None
+
+    def _options(self, method: str) -> dict[str, Any]:
+        encoding = self.encoding if method == "tomography" else "auto"
+        return {"schedule": self.schedule, "encoding": encoding, "hardware": self.hardware}
+
+    def _toffolis(self, memory: str) -> int | None:
+        return self.entry_toffolis if memory == "computed" else None
+
+    @functools.cached_property
+    def estimates(self) -> tuple[Estimate, ...]:
+        return tuple(
+            estimate(
+                self.problem,
+                method,
+                memory,
+                entry_toffolis=self._toffolis(memory),
+                **self._options(method),
+            )
+            for method in self.methods
+            for memory in self.memories
+        )
+
+    @property
+    def _first_of_each_method(self) -> Sequence[Estimate]:
+        return self.estimates[:: len(self.memories)]
+
+    def verdict(self) -> str:
+        best = classical_cost(self.problem)
+        seconds = self.machine.seconds(best.operations)
+        classical = f"{_BASELINES[best.method]} takes at most {duration(seconds)}"
+        times = {e: e.physical.seconds for e in self.estimates if e.physical and e.physical.seconds}
+        if not times:
+            return f"A classical machine wins: {classical}, and this hardware runs no option here."
+        fastest = min(times, key=times.__getitem__)
+        quantum = f"{_name(fastest)} takes {duration(times[fastest])}"
+        if times[fastest] < seconds:
+            return (
+                f"The quantum machine wins on these assumptions: {quantum} where {classical}, "
+                f"provided that {_UNCOUNTED[fastest.memory]}."
+            )
+        ratio = times[fastest] / seconds
+        factor = f", {number(ratio)} times as long" if ratio < float("inf") else ""
+        return (
+            f"A classical machine wins: {classical}, while the fastest quantum option here, "
+            f"{_name(fastest)}, takes {duration(times[fastest])}{factor}."
+        )
+
+    def comparison(self) -> Iterator[Block]:
+        columns = [display.cost_rows(cost) for cost in self.estimates]
+        header = [f"{self.schedule} schedule", *(f"{e.method}\n{e.memory}" for e in self.estimates)]
+        yield Table(header, [[row, *(column[row] for column in columns)] for row in columns[0]])
+        yield Bullets([_MEMORY_MEANINGS[memory] for memory in self.memories])
+        best = classical_cost(self.problem)
+        rows = {
+            "matrix queries": classical_queries(self.problem),
+            "operations": best.operations,
+            "operations a second": self.machine.operations_per_second,
+            "run time": duration(self.machine.seconds(best.operations)),
+        }
+        yield Table(("best classical method", best.method), list(rows.items()))
+
+    def breakdown(self) -> Iterator[Block]:
+        for cost in self.estimates:
+            part, toffolis = next(iter(cost.breakdown.items()))
+            summary = f"{_name(cost)}: {toffolis / cost.toffoli:.0%} of the Toffolis go to {part}"
+            image = Image.of(plots.breakdown_plot(cost), f"Toffolis by subroutine. {summary}")
+            yield Fold(summary, [image], is_open=cost in self._first_of_each_method)
+
+    def budget(self) -> Iterator[Block]:
+        yield "Each approximation draws on ε, the error allowed, or δ, the chance of missing it."
+        for cost in self._first_of_each_method:
+            tables: list[Block] = []
+            for name, shares in cost.error_budget.items():
+                whole, sign = getattr(self.problem, name), {"eps": "ε", "delta": "δ"}[name]
+                amounts = [*shares.items(), ("total", sum(shares.values()))]
+                rows = [(use, amount, f"{amount / whole:.1%}") for use, amount in amounts]
+                tables.append(Table((f"{sign} = {number(whole)}", "amount", "share"), rows))
+            plan = Table(("parameter", "value"), list(cost.parameters.items()))
+            yield Fold(_name(cost), [*tables, Fold("The plan's parameters", [plan])], is_open=True)
+
+    def scaling(self) -> Iterator[Block]:
+        growth = Growth(self.problem)
+        sizes = sorted({self.problem.d, *(DENSE_SIZES if growth.is_dense else SPARSE_SIZES)})
+        costs = [
+            cost
+            for method in self.methods
+            for cost in plots.scaling_estimates(
+                self.problem, sizes, methods=[method], **self._options(method)
+            )
+        ]
+        yield (
+            f"{growth} Queries are counted under qram, from these promises alone. Each dot is an "
+            "estimate, and the lines only join them."
+        )
+        yield Image.of(plots.scaling_plot(costs), "Matrix queries against the size d")
+        relative = plots.scaling_plot(costs, relative=True)
+        yield Image.of(relative, "The same divided by the classical queries; below 1 is a saving")
+        yield "The paper's lower bounds have no constant, so only their slope means anything."
+        largest = costs[-1].problem
+        bounds = lower_bounds(largest.d, largest.sparsity)
+        yield Bullets([f"{b.source}: {b.formula} {b.model} queries for {b.task}." for b in bounds])
+
+    def tradeoff(self) -> Iterator[Block]:
+        costs = [
+            cost
+            for method in self.methods
+            for cost in plots.tradeoff_estimates(
+                self.problem,
+                caps=2,
+                methods=[method],
+                known=self.estimates,
+                **self._options(method),
+            )
+        ]
+        yield "A compiled table trades qubits for Toffolis. Circles are qroam under --max-qubits."
+        yield Image.of(plots.tradeoff_plot(costs), "Toffolis against logical qubits")
+        costs.sort(key=lambda cost: (cost.method, cost.logical_qubits))
+        rows = [(_name(cost), cost.logical_qubits, cost.toffoli) for cost in costs]
+        yield Fold("The points", [Table(("circuit", "logical qubits", "Toffolis"), rows)])
+
+    def crossover(self) -> Iterator[Block]:
+        # Qrom is qroam with blocks of one word, so it never crosses first.
+        memories = [m for m in self.memories if m != "qrom" or "qroam" not in self.memories]
+        study = crossover(
+            self.problem,
+            self.methods,
+            memories,
+            schedule=self.schedule,
+            encoding=self.encoding,
+            entry_toffolis=self.entry_toffolis,
+            hardware=self.hardware,
+            classical_rate=self.machine.operations_per_second,
+        )
+        yield "The size d past which each algorithm stays ahead of the best classical method."
+        header, *rows = study.table()
+        yield Table(header, rows)
+        yield Bullets(study.assumptions)
+        evidence = [f"{c.method}, {c.memory}, {c.measure}: {c.reason}." for c in study.crossings]
+        yield Fold("The evidence for each entry", [Bullets(evidence)])
+
+    def formulas(self) -> Iterator[Block]:
+        chosen = next((cost for cost in self.estimates if cost.method == "tomography"), None)
+        is_banded = chosen is not None and chosen.encoding == "banded"
+        table = formulas(
+            self.methods,
+            self.problem,
+            memory=self.memories[0],
+            schedule=self.schedule,
+            encoding="auto" if chosen is None else chosen.encoding,
+            bands=chosen.parameters["bands"] if chosen and is_banded else None,
+            entry_toffolis=self._toffolis(self.memories[0]),
+        )
+        yield "Leading terms, from the same call graphs. qeig formulas prints the exact ones."
+        yield Verbatim(table.to_text(brief=True))
+
+    def diagrams(self) -> Iterator[Block]:
+        views = {
+            "decomposition": "stages",
+            "circuit": "dearest circuit",
+            "call-graph": "call graph",
+        }
+        for cost in self._first_of_each_method:
+            for view, words in views.items():
+                summary = f"{_name(cost)}: {words}"
+                image = Image.of(draw(cost, view), summary)
+                yield Fold(summary, [image], is_open=view != "call-graph")
+
+    def notes(self) -> Iterator[Block]:
+        notes = display.problem_notes(self.problem)
+        if reason := obstacle(self.problem):
+            notes.append(f"Only tomography applies: {reason.partition(';')[0]}.")
+        for cost in self.estimates:
+            notes += display.estimate_notes(cost)
+        notes.append(
+            "Every count is a bound for all matrices that keep the promises. The verdict compares "
+            "one machine of each kind, and leaves out the classical work between circuits."
+        )
+        yield Bullets(list(dict.fromkeys(notes)))
+        yield Table(("surface code", "value"), list(self.hardware.to_dict().items()))
+
+    def provenance(self) -> Iterator[Block]:
+        if self.command is not None:
+            yield Verbatim(self.command)
+        versions = [("qeig-bloqs", __version__), ("Python", platform.python_version())]
+        versions += [(name, importlib.metadata.version(name)) for name in _LIBRARIES]
+        yield Table(("software", "version"), versions)
