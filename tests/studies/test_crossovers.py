@@ -25,6 +25,7 @@ def test_each_crossover_lies_between_a_size_behind_and_one_ahead():
             "seconds": cost.physical.seconds < flops / 1e3,
         }[measure]
 
+    assert len(study.estimates) <= 20
     for found in study.crossings:
         assert found.verdict == "overtakes" and found.quantum < found.classical
         assert is_ahead(found.measure, found.d + 1)

@@ -60,7 +60,10 @@ class Crossing:
 
 @attrs.frozen
 class Crossover:
-    """The crossings of every method, memory model and measure, and what they assume."""
+    """The crossings of every method, memory model and measure, and what they assume.
+
+    `estimates` holds those that the search made, by method, memory model and size.
+    """
 
     problem: Problem
     schedule: str
@@ -68,6 +71,7 @@ class Crossover:
     classical_rate: float
     crossings: tuple[Crossing, ...]
     assumptions: tuple[str, ...]
+    estimates: tuple[Estimate, ...] = attrs.field(eq=False, repr=False)
 
     def find(self, method: str, memory: str, measure: str) -> Crossing:
         """One of the crossings."""
@@ -271,4 +275,7 @@ def crossover(
             if progress is not None:
                 progress(len(crossings) / (len(races) * len(MEASURES)))
     assumptions = _assumptions(growth, memories, shared, classical_rate)
-    return Crossover(problem, schedule, hardware, classical_rate, tuple(crossings), assumptions)
+    made = tuple(race.estimates[octave] for race in races for octave in sorted(race.estimates))
+    return Crossover(
+        problem, schedule, hardware, classical_rate, tuple(crossings), assumptions, made
+    )
