@@ -220,7 +220,7 @@ def _table(table: Table) -> str:
 def _page(title: str, estimate: Estimate, parts: Iterable[str]) -> str:
     notes = [*problem_notes(estimate.problem), *estimate_notes(estimate)]
     items = "".join(f"<li>{_cell(note)}</li>" for note in notes)
-    top = f"<p><b>{_cell(title)}</b><br>{_cell(problem_line(estimate.problem))}</p>"
+    top = f"<p><b>{_cell(title)}</b><br/>{_cell(problem_line(estimate.problem))}</p>"
     return f'<div class="tex2jax_ignore mathjax_ignore">{top}{"".join(parts)}<ul>{items}</ul></div>'
 
 

@@ -1,6 +1,7 @@
 """The `qeig` command: its subcommands, and how each kind of failure ends."""
 
 import contextlib
+import gc
 import io
 import os
 import sys
@@ -10,13 +11,16 @@ from typing import Annotated
 import typer
 
 from qeig_bloqs import __version__
-from qeig_bloqs.cli import cost, crossover, draw, export, formulas, instance, run, sweep
+from qeig_bloqs.cli import cost, crossover, draw, export, formulas, instance, report, run, sweep
 from qeig_bloqs.cli.output import warn
 from qeig_bloqs.errors import AbortError, InputError
 
 ABORTED, BAD_INPUT = 1, 2
 #: What a shell reports for a process that SIGINT or SIGPIPE ended.
 INTERRUPTED, PIPE_CLOSED = 130, 141
+
+#: Call graphs keep most of what they allocate, so Python's frequent collections free little.
+_ALLOCATIONS_PER_COLLECTION = 100_000
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
 
@@ -25,6 +29,7 @@ app.command("run")(run.command)
 app.command("formulas")(formulas.command)
 app.command("draw")(draw.command)
 app.command("crossover")(crossover.command)
+app.command("report")(report.command)
 app.command("sweep")(sweep.command)
 app.command("export")(export.command)
 app.command("instance")(instance.command)
@@ -71,10 +76,13 @@ def _discard_output() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command line, by default the process's own, and return its exit status."""
+    if arguments is None:
+        arguments = sys.argv[1:]
+        gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        status = _dispatch(list(arguments))
         sys.stdout.flush()
     except InputError as error:
         warn(error)

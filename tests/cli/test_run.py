@@ -1,0 +1,83 @@
+"""`qeig run`, against numpy."""
+
+import csv
+
+import attrs
+import numpy as np
+import pytest
+import scipy.io
+
+import qeig_bloqs as qe
+from qeig_bloqs.algorithms import runs
+from tests.cli.support import KARATE, document, printed, prose, qeig, refusal, row
+
+QUICK = "run --method gaussian --seed 0"
+
+
+def test_it_finds_and_writes_the_top_eigenvectors(tmp_path):
+    found = document("run --top 3 --seed 4", KARATE, "--out", tmp_path / "v.npy")
+    values, vectors = np.linalg.eigh(scipy.io.mmread(KARATE).toarray())
+    top, written = vectors[:, [-1, -2, 0]], np.load(tmp_path / "v.npy")
+    error = np.linalg.norm(written @ written.T - top @ top.T, 2)
+    assert found["error"] == pytest.approx(error) and error <= 0.01 and found["met_eps"]
+    assert found["eigenvalues"] == pytest.approx(values[[-1, -2, 0]], abs=0.01)
+    assert [found[key] for key in ("method", "backend", "seed")] == ["tomography", "emulator", 4]
+    assert all(0 < spent <= found["estimate"][key] for key, spent in found["spent"].items())
+
+
+def test_a_drawn_seed_is_reported_and_repeats_the_run(monkeypatch):
+    monkeypatch.setattr(runs.secrets, "randbits", lambda bits: 77)
+    first = document("run --method gaussian", KARATE)
+    assert first == document("run --method gaussian --seed 77", KARATE)
+    assert first["error"] != document(QUICK, KARATE)["error"]
+
+
+def test_an_entry_cost_implies_computed_memory():
+    assert document(f"{QUICK} --entry-toffolis 9", KARATE)["estimate"]["memory"] == "computed"
+
+
+def test_the_text_gives_the_answer_and_its_error():
+    text = printed(QUICK, KARATE)
+    assert float(*row(text, "v1")) == pytest.approx(6.7257, abs=0.02)
+    assert float(*row(text, "33")) == pytest.approx(0.3734, abs=0.01)
+    assert "which meets eps = 0.01" in prose(text)
+    assert len(row(text, "matrix queries")) == 2
+
+
+def test_a_miss_is_reported(monkeypatch):
+    missed = attrs.evolve(qe.run(qe.Problem.from_matrix(KARATE), "gaussian", seed=0), error=0.3)
+    monkeypatch.setattr(runs, "run", lambda *arguments, **options: missed)
+    assert "is 0.3, which misses eps = 0.01" in prose(printed(QUICK, KARATE))
+    assert document(QUICK, KARATE)["met_eps"] is False
+
+
+def test_labels_stay_text(tmp_path):
+    labels = ["[bold]a[/red]", "b\x1b[31mc", "=SUM(A1)"]
+    with (tmp_path / "a.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([labels, [4.5, 1, 1], [1, 2.5, 0], [1, 0, 0.5]])
+    text = printed(QUICK, tmp_path / "a.csv", "--out", tmp_path / "v.csv")
+    assert "\x1b" not in text
+    assert float(*row(text, labels[0])) > float(*row(text, r"b\x1b[31mc"))
+    assert "'=SUM(A1)" in (tmp_path / "v.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("out", "cause"), [("v.txt", ".npy or .csv"), ("no/v.npy", "folder"), ("a.npy", "overwrite")]
+)
+def test_the_output_is_checked_before_the_matrix_is_read(tmp_path, out, cause):
+    (tmp_path / "a.npy").write_text("no matrix")
+    assert cause in refusal("run", tmp_path / "a.npy", "--out", tmp_path / out)
+
+
+def test_a_cirq_run_that_is_too_large_is_refused():
+    assert "qubits" in refusal(f"{QUICK} --backend cirq --eps 1e-6", KARATE)
+
+
+def test_progress_goes_to_a_terminal_on_standard_error(monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("TTY_COMPATIBLE", "0")
+    quiet = qeig(f"{QUICK} --json", KARATE)
+    monkeypatch.setenv("TTY_COMPATIBLE", "1")
+    drawn = qeig(f"{QUICK} --json", KARATE)
+    assert (quiet.err, quiet.out) == ("", drawn.out)
+    assert "Running gaussian" in drawn.err and "100%" in drawn.err
