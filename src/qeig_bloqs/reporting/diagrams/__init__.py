@@ -8,8 +8,8 @@ from collections import Counter
 from qualtran import Bloq, BloqExample
 
 from qeig_bloqs.algorithms.estimates import Estimate
+from qeig_bloqs.bloqs.core import foreign
 from qeig_bloqs.bloqs.core.base import CircuitBloq
-from qeig_bloqs.bloqs.core.foreign import GateByGate, decomposition
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.procedure import Procedure, stages
 from qeig_bloqs.catalog import examples
@@ -44,9 +44,9 @@ def draw(
     if view == "call-graph":
         return call_graph_picture(bloq, title)
     if not isinstance(bloq, CircuitBloq):
-        if decomposition(bloq) is None:
+        if foreign.decomposition(bloq) is None:
             raise InputError(f"{title} has no decomposition; draw its call-graph instead")
-        bloq = GateByGate(bloq)
+        bloq = foreign.GateByGate(bloq)
     if view == "decomposition":
         return decomposition_picture(bloq, title)
     if not isinstance(bloq, Procedure):

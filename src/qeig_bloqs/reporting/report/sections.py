@@ -185,7 +185,6 @@ class Findings:
         yield Fold("The points", [Table(("circuit", "logical qubits", "Toffolis"), rows)])
 
     def crossover(self) -> Iterator[Block]:
-        # Qrom is qroam with blocks of one word, so it never crosses first.
         memories = [m for m in self.memories if m != "qrom" or "qroam" not in self.memories]
         study = crossover(
             self.problem,
@@ -200,6 +199,8 @@ class Findings:
         yield "The size d past which each algorithm stays ahead of the best classical method."
         header, *rows = study.table()
         yield Table(header, rows)
+        if len(memories) < len(self.memories):
+            yield "This leaves out qrom, which takes more Toffolis than qroam; see qeig crossover."
         yield Bullets(study.assumptions)
         evidence = [f"{c.method}, {c.memory}, {c.measure}: {c.reason}." for c in study.crossings]
         yield Fold("The evidence for each entry", [Bullets(evidence)])
@@ -238,7 +239,7 @@ class Findings:
         for cost in self.estimates:
             notes += display.estimate_notes(cost)
         notes.append(
-            "Every count is a bound for all matrices that keep the promises. The verdict compares "
+            "Both sides are costed for a guarantee, not for a typical run. The verdict compares "
             "one machine of each kind, and leaves out the classical work between circuits."
         )
         yield Bullets(list(dict.fromkeys(notes)))
