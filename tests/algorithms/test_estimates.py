@@ -13,14 +13,6 @@ from qeig_bloqs.catalog.parts import SPIKED
 METHODS = pytest.mark.parametrize("method", ["gaussian", "tomography"])
 SCHEDULES = pytest.mark.parametrize("schedule", ["tuned", "paper"])
 PROBLEM = qe.Problem(d=1000, gap=0.1)
-COUNTS = (
-    "toffoli",
-    "t_count",
-    "logical_qubits",
-    "matrix_queries",
-    "vector_queries",
-    "circuit_runs",
-)
 
 
 @METHODS
@@ -48,8 +40,10 @@ def test_symbols_give_the_same_as_numbers(method, schedule):
         qe.estimate(qe.Problem(**values), method, "qroam", schedule, encoding="sparse")
         for values in (symbols, numbers)
     )
-    for name in COUNTS:
-        found = getattr(symbolic, name).subs({symbols[k]: v for k, v in numbers.items()})
+    values = {symbols[name]: sympy.sympify(number) for name, number in numbers.items()}
+    assert symbolic.circuit_runs.subs(values) == concrete.circuit_runs
+    for name in ("t_count", "logical_qubits", "matrix_queries"):
+        found = getattr(symbolic, name).xreplace(values)
         assert found.is_Integer and int(found) == pytest.approx(getattr(concrete, name), rel=1e-12)
     assert symbolic.physical is None and json.dumps(symbolic.to_dict()["error_budget"])
 

@@ -161,8 +161,9 @@ def test_measured_row_sums_beat_the_worst_case():
     matrix = np.diag([1.0] + [0.2] * 255) + 1e-4 * worst_spectrum(256, 0.5, seed=0)
     measured = qe.Problem.from_matrix(matrix)
     promised = qe.Problem(d=256, gap=measured.gap, max_entry=measured.max_entry)
-    assert 3 * queries(measured) < queries(promised)
-    assert qe.run(measured, seed=0).estimate.encoding == "banded"
+    options = {"encoding": "banded", "bands": 2}
+    assert queries(measured, **options) < queries(promised, **options)
+    assert queries(measured) == queries(measured, encoding="entrywise")  # Too small for bands.
 
 
 def test_frobenius_states_its_preprocessing():

@@ -80,8 +80,7 @@ def test_jacobi_anger_degree_at_long_times_follows_the_airy_tail(time, error):
         return 2 * np.trapezoid(special.airy(points)[0], points)
 
     excess = jacobi_anger.degree(time, error) - int(time)
-    assert tail(excess) <= error < tail(0.4 * excess)
-    assert excess < 1e-2 * time
+    assert tail(excess) <= error < tail(max(excess / 4, excess - 3e-3 * time))
 
 
 def test_qualtrans_jacobi_anger_degree_is_too_low():

@@ -118,7 +118,7 @@ def test_emulating_all_rows_at_once_matches_cirq_row_by_row(simulation_error):
 
 @pytest.mark.parametrize(
     ("d", "options"),
-    [(4, {"method": "gaussian", "schedule": "paper"}), (300, {}), (4, {"schedule": "paper"})],
+    [(4, {"method": "gaussian", "schedule": "paper"}), (300, {}), (32, {"schedule": "paper"})],
 )
 def test_a_run_too_large_for_cirq_is_refused_before_it_starts(d, options, monkeypatch):
     monkeypatch.setattr(CirqBackend, "_record", lambda *_: pytest.fail("a circuit ran"))

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import gc
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import attrs
@@ -201,11 +203,25 @@ def _count(bloq: Bloq) -> Counts:
     return key.compute(bloq, _count) if stated is NotImplemented else stated
 
 
+@contextlib.contextmanager
+def collector_paused() -> Iterator[None]:
+    """A call graph is many small objects that all survive. Collecting would double the time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
+@collector_paused()
 def count(bloq: Bloq) -> Counts:
     """The logical cost of any bloq."""
     return _count(bloq).map(to_python)
 
 
+@collector_paused()
 def logical_qubits(bloq: Bloq) -> Int:
     """The peak number of qubits of any bloq, workspace included."""
     return to_python(width(bloq))

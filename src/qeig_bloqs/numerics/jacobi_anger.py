@@ -30,7 +30,7 @@ def _log_tail_bound(t: float, excess: float) -> float:
 def degree(time: float, error: float) -> int:
     """The least degree whose tail 2 Σ |J_k(t)| is at most `error`: t + O(t^⅓ ln^⅔(1/ε) + ln(1/ε)).
 
-    Past t = 10⁵ it is an upper bound, within 0.1% of the least.
+    Past t = 10⁵ it is an upper bound, within 0.3% of the least.
     """
     t = abs(time)
     if t == 0:

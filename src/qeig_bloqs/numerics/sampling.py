@@ -57,15 +57,13 @@ class SamplingNoise:
         slack = minimum(sqrt(t / sqrt(self.size)) / 2, 1)
         slow = (1 + slack) * sqrt(spread) + sqrt(2 * t * variance)
         fast = (1 / slack + 1 / 3) * t * reach
-        t = ln(12 * m**2 / self.delta)
-        overlap = (m - 1) / 2 * math.sqrt(self.parts)
-        by_overlaps = _solve(
-            slow + overlap * sqrt(2 * t * variance), fast + overlap * 2 * t * reach / 3, error
+        # ‖E‖² is at most the longest column's square plus ‖E‖ times this bound on the overlaps.
+        slow_overlap, fast_overlap = sqrt(4 * t * m * self.parts * variance), 2 * t * reach / 3
+        by_overlaps = maximum(
+            _solve(slow + 5 / 8 * slow_overlap, fast + 5 / 8 * fast_overlap, error),
+            _solve(slow_overlap, fast_overlap, 8 / 13 * error),
         )
-        t = ln(3 * (self.size + m) / self.delta)
-        widest = maximum(spread, m * self.parts * variance)
-        by_bernstein = _solve(sqrt(2 * t * widest), 2 * t * reach / 3, error)
-        return ceil(minimum(_solve(slow, fast, error / sqrt(m)), by_overlaps, by_bernstein))
+        return ceil(minimum(_solve(slow, fast, error / sqrt(m)), by_overlaps))
 
     def samples_within(self, rank: Int, error: Real) -> Int:
         """Samples for ‖Π·E·Z‖ ≤ error, for a fixed projector Π and isometry Z of that rank."""

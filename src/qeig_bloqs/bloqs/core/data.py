@@ -69,20 +69,27 @@ def data_field() -> Any:
     return attrs.field(default=None, metadata={"data": True})
 
 
-def rewrite(value: T, replace: Callable[[attrs.Attribute[Any], Any], Any]) -> T:
-    """A copy of one of this package's bloqs with `replace(field, value)` in every nested field."""
+@functools.cache
+def _own_fields(kind: type) -> tuple[attrs.Attribute[Any], ...]:
+    ours = kind.__module__.startswith("qeig_bloqs.") and attrs.has(kind)
+    return tuple(field for field in attrs.fields(kind) if field.init) if ours else ()
 
-    @functools.cache  # Nested encodings share their parts.
-    def visit_instance(item: Any) -> Any:
-        fields = [field for field in attrs.fields(type(item)) if field.init]
-        new = {field.alias: visit(replace(field, getattr(item, field.name))) for field in fields}
-        return attrs.evolve(item, **new)
+
+def rewrite(value: T, replace: Callable[[attrs.Attribute[Any], Any], Any]) -> T:
+    """One of this package's bloqs with `replace(field, value)` in every nested field."""
+    done: dict[int, Any] = {}  # Nested encodings share their parts.
 
     def visit(item: Any) -> Any:
-        if type(item) is tuple:
-            return tuple(map(visit, item))
-        ours = type(item).__module__.startswith("qeig_bloqs.") and attrs.has(type(item))
-        return visit_instance(item) if ours else item
+        if not (fields := _own_fields(type(item))):
+            return item
+        if id(item) not in done:
+            changes = {}
+            for field in fields:
+                old = getattr(item, field.name)
+                if (new := visit(replace(field, old))) is not old:
+                    changes[field.alias] = new
+            done[id(item)] = attrs.evolve(item, **changes) if changes else item
+        return done[id(item)]
 
     return visit(value)
 
