@@ -147,8 +147,7 @@ def choose_bands(
     depth = log2(unit * sqrt(row_length))
     if is_symbolic(depth, error):
         skips = _balanced_skips(depth, ln(sqrt(row_length) / error), count or 2)
-        sums = tuple(row_sum(unit / 2**skip) for skip in skips[:-1])
-        return Bands(skips, sums, _BALANCED_FILL)
+        return Bands(skips, tuple(row_sum(unit / 2**s) for s in skips[:-1]), _BALANCED_FILL)
     levels = max(math.ceil(depth) + 4, count or 2)
     thresholds = unit / 2.0 ** np.arange(levels if deepest is None else min(levels, deepest + 1))
     sums = np.array([max(row_sum(float(t)), t) for t in thresholds])

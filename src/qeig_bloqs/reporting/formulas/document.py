@@ -18,7 +18,7 @@ from qeig_bloqs.reporting.formulas.sheet import Equation
 
 LIMIT = (
     "A leading term holds in the limit where each of d, s, 2^m, t, k, 1/ε and 1/γ is a large power "
-    "of the next, d and s are powers of two, b grows like log d, and q, δ and C are fixed. "
+    "of the next, d and s are powers of two, b and C grow like log d, and q and δ are fixed. "
     "Where a range follows, sizes are rounded to powers of two, or of three, and the cost tends to "
     "the term times a factor in that range. Lower terms can dominate at any practical size: "
     "quote the exact formula."
@@ -178,8 +178,8 @@ def _legend(rows: Sequence[Formula], style: Style, brief: bool) -> Iterator[str]
     parts = {part for e in shown for part in sympy.sympify(e).atoms(sympy.Symbol, sympy.Function)}
     used = {part.name if part.is_Symbol else type(part).__name__ for part in parts}
     yield style.heading("Legend")
-    for cost, name in legend.RESULTS.items():
-        yield style.line(style.math(name), legend.RESULT_MEANINGS[cost])
+    for cost, result in legend.RESULTS.items():
+        yield style.line(style.math(result), legend.RESULT_MEANINGS[cost])
     for name, meaning in legend.INPUTS.items():
         if name in used:
             yield style.line(style.math(sympy.Symbol(name)), meaning)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 import attrs
@@ -50,7 +51,8 @@ class Formula:
 
     def leading_value(self, cost: str, values: Mapping[Any, Any]) -> float | None:
         leading = self.leading[cost]
-        return None if leading is None else self._at(leading.term, values)
+        exact = {symbol: Fraction(value) for symbol, value in values.items()}
+        return None if leading is None else self._at(leading.term, exact)
 
     def record(self, cost: str, values: Mapping[Any, Any] | None) -> dict[str, Any]:
         leading = self.leading[cost]

@@ -1,9 +1,11 @@
 """The leading term of an exact cost.
 
-In the limit, each of d, s, 2^m, t, k, 1/ε and 1/γ is a large power of the next, b grows like their
-logarithms, and q, δ and C stay fixed. Where 2^b itself occurs, it is above them all. Every subexpression is replaced by its own leading term,
-from the inside out. Rounding an exponent does not vanish in any limit, so it is carried along as a
-factor between 1 and 2, and bounded at the end.
+In the limit, each of d, s, 2^m, t, k, 1/ε and 1/γ is a large power of the next, b and C grow like
+their logarithms, and q and δ stay fixed. Where 2^b itself occurs, it is above them all.
+
+Every subexpression is replaced by its own leading term, from the inside out. Rounding an exponent
+does not vanish in any limit, so it is carried along as a factor between 1 and 2, and its effect is
+found at the end.
 """
 
 from __future__ import annotations
@@ -64,7 +66,7 @@ def _fraction(value: Any) -> Fraction:
 class _Term:
     """factor × the powers in `order`. A factor of 0 stands for anything of a lower order."""
 
-    factor: Any = attrs.field(converter=sympy.sympify)
+    factor: Any = attrs.field(converter=lambda factor: sympy.sympify(factor))
     order: Order = _CONSTANT
 
     def __mul__(self, other: _Term) -> _Term:
@@ -97,7 +99,7 @@ def _points(roundings: Any) -> list[dict[Any, float]]:
     rng, ordered = random.Random(0), sorted(roundings, key=lambda symbol: symbol.dummy_index)
     return [
         logs
-        | {_S.bits: b, _S.q: q, _S.delta: delta, _S.entry_toffolis: q, _POSITION: 1e3 * b}
+        | {_S.bits: b, _S.q: q, _S.delta: delta, _S.entry_toffolis: q**7, _POSITION: 1e3 * b}
         | {rounding: rng.choice((1.0, 2.0)) for rounding in ordered}
         for b, q, delta in itertools.product((10.0, 1e38), (1, 10**6), (0.9, 1e-12))
         for _ in range(4 if ordered else 1)
@@ -189,7 +191,7 @@ class _Limit:
     def _symbol(self, e: Any) -> _Term:
         if e == _S.window_bits:
             return _Term(_LOGS[_GROWING.index(2**e)] / _LN2, _unit(-2))
-        if e in (_S.bits, _POSITION):
+        if e in (_S.bits, _S.entry_toffolis, _POSITION):
             return _Term(e, _unit(-2))
         for power in (1, -1):
             if e**power in _GROWING:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+import sys
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -93,4 +94,6 @@ def apply(e: Any, args: list[Any]) -> Any:
     name = type(e).__name__
     if name in ("ceil", "floor") and isinstance(args[0], Fraction):
         return getattr(math, name)(args[0])
+    if name == "log2" and isinstance(args[0], Fraction) and args[0] > sys.float_info.max:
+        return math.log2(args[0].numerator) - math.log2(args[0].denominator)
     return (type(e)._imp_ if isinstance(e, Folded) else getattr(math, name))(*map(_plain, args))

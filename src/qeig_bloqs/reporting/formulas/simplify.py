@@ -125,7 +125,7 @@ class Simplifier:
             return self._nonnegative(_plus(_plus({}, sign, a), -sign, b), _CASE_DEPTH)
 
         kept: list[Any] = []
-        for arg in (x for arg in args for x in (arg.args if head(arg) == name else [arg])):
+        for arg in (x for y in args for x in (y.args if head(y) == name else [y])):
             if not any(covers(other, arg) for other in kept):
                 kept = [other for other in kept if not covers(arg, other)] + [arg]
         if len(kept) == 1:
