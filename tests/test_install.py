@@ -69,14 +69,24 @@ def test_the_wheel_works_in_a_clean_environment(tmp_path):
         return first_that_works(tmp_path, [clean / "bin" / program, *arguments])
 
     assert str(clean) in call("python", "-c", "import qeig_bloqs; print(qeig_bloqs.__file__)")
-    cost = json.loads(call("qeig", "cost", "karate.mtx", "--json"))
+    cost = json.loads(call("qeig", "cost", "karate.mtx", "--memory", "qram", "--json"))
     run = json.loads(call("qeig", "run", "karate.mtx", "--seed", "0", "--json"))
     assert run["estimate"] in cost["estimates"]
     assert run["eigenvalues"] == pytest.approx([6.7257], abs=0.01)
 
-    call("qeig", "draw", "gaussian", "--out", "bloq.svg")
+    call("qeig", "draw", "gaussian", "karate.mtx", "--out", "bloq.svg")
     assert ElementTree.parse(tmp_path / "bloq.svg").getroot().tag.endswith("svg")
-    call("qeig", "report", "karate.mtx", "--out", "report.html")
+    call(
+        "qeig",
+        "report",
+        "karate.mtx",
+        "--method",
+        "gaussian",
+        "--memory",
+        "qram",
+        "--out",
+        "report.html",
+    )
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "karate.mtx" in page and "svg" in page
     shutil.rmtree(clean)

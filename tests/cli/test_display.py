@@ -67,10 +67,10 @@ def test_a_narrow_terminal_continues_the_table(capsys, monkeypatch):
     ]
 
 
-def cells(page):
+def cells(page, table="table"):
     """The second cell of each row by the first, with any folded formula opened."""
     found = {}
-    for row in ElementTree.fromstring(page).iterfind(".//tbody/tr"):
+    for row in ElementTree.fromstring(page).iterfind(f".//{table}/tbody/tr"):
         summary = row[1].find("details/summary")
         value = "".join(row[1].itertext()) if summary is None else summary.tail
         found.setdefault("".join(row[0].itertext()), value)
@@ -89,9 +89,10 @@ def test_an_estimate_as_html():
 def test_a_symbolic_estimate_is_shown_in_named_quantities(method):
     estimate = qe.estimate(qe.Problem(*sympy.symbols("d gamma epsilon", positive=True)), method)
     page = estimate_html(estimate)
-    shown = cells(page)
-    assert shown["matrix queries"] == str(estimate.counts.matrix_queries)
-    assert all(shown[str(name)] == str(value) for name, value in estimate.definitions.items())
+    assert cells(page)["matrix queries"] == str(estimate.counts.matrix_queries)
+    assert cells(page, "table[2]").items() >= {
+        (str(name), str(value)) for name, value in estimate.definitions.items()
+    }
     assert len(page) < 150_000
 
 
