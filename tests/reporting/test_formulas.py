@@ -108,11 +108,16 @@ def test_sums_that_grow_and_shrink_and_stay_level():
         ("gaussian", qe.Problem(10**6, 0.2, sparsity=50, max_entry=0.3, which="largest"), {}),
         ("gaussian", qe.Problem(2**20, 0.1), {"schedule": "paper"}),
         ("gaussian", qe.Problem(999, 0.1), {"memory": "computed", "entry_toffolis": 77}),
-        ("tomography", qe.Problem(5000, 0.2, q=2, sparsity=9), {"encoding": "sparse"}),
+        (
+            "tomography",
+            qe.Problem(5000, 0.2, q=2, sparsity=9, which="smallest"),
+            {"encoding": "sparse"},
+        ),
     ],
 )
 def test_a_problem_evaluates_to_its_estimate(method, problem, options):
     frame = formulas(method, problem, **options).to_frame()
+    assert frame["leading"].notna().all()
     estimate = qe.estimate(problem, method, **options)
     expected = {cost: getattr(estimate, cost) for cost in COSTS}
     assert dict(frame.loc[method, "value"]) == pytest.approx(expected, rel=1e-12, abs=0)

@@ -237,9 +237,18 @@ class _Limit:
             return first * terms[1] ** -1
         if name in ("positive", "ceil") and first.factor != 0:
             return _Term(1) if min(_samples(first.factor)[0]) > 0 else _ZERO
+        if name == "positive" and self._is_padding(e.args[0]):
+            return _ZERO
         if name in ("sin", "asin", "exp") and not grows:
             return _Term(1) if name == "exp" else first
         raise NoLeadingTerm(f"no rule for {e}")
+
+    def _is_padding(self, e: Any) -> bool:
+        """Whether it depends on d alone, and is 0 at powers of two."""
+        try:
+            return all(self._sheet.evaluate(e, {_S.d: 2**n}) == 0 for n in (63, 64))
+        except KeyError:
+            return False
 
     def _two_to(self, e: Any, scale: float) -> _Term:
         """2^(scale·e), for which e is needed up to a vanishing error."""
