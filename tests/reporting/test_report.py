@@ -1,7 +1,9 @@
 import base64
 import gc
+import multiprocessing
 import re
 import shlex
+from concurrent.futures import ProcessPoolExecutor
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -48,7 +50,8 @@ class Page(HTMLParser):
 
 @pytest.fixture(scope="module")
 def whole():
-    return report(SMALL, "gaussian", "qram")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return report(SMALL, "gaussian", "qram", executor=pool)
 
 
 def test_every_section_is_there_and_nothing_is_loaded_from_outside(whole):

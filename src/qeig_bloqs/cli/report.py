@@ -1,7 +1,9 @@
 """`qeig report`: everything about one problem, in one HTML page."""
 
+import multiprocessing
 import os
 import shlex
+from concurrent.futures import ProcessPoolExecutor
 from typing import Annotated
 
 import typer
@@ -41,7 +43,10 @@ def command(
     from qeig_bloqs.reporting.report import SUFFIXES, report
 
     check_writable(out, SUFFIXES)
-    with output.progress_bar("Writing the report") as progress:
+    with (
+        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
+        output.progress_bar("Writing the report") as progress,
+    ):
         page = report(
             problem,
             options.PlanOptions(method=method, encoding=encoding).methods(problem),
@@ -54,6 +59,7 @@ def command(
             without=without or (),
             name=source.matrix and os.path.basename(source.matrix),
             command=shlex.join(["qeig", *context.obj]),
+            executor=pool if (os.cpu_count() or 1) > 1 else None,
             progress=progress,
         )
     page.save(out)

@@ -154,7 +154,7 @@ def tradeoff_plot(source: Problem | Iterable[Estimate]) -> Picture:
         for cost, point in zip(group, points, strict=True):
             if cost.memory != "qroam":
                 axes.plot(*point, marker="s", markersize=7, color=style["color"])
-                offset = {"xytext": (7, 4), "textcoords": "offset points"}
+                offset: dict[str, Any] = {"xytext": (7, 4), "textcoords": "offset points"}
                 axes.annotate(cost.memory, point, color=style["color"], fontsize=9, **offset)
     axes.margins(0.08, 0.1)
     _label_powers(axes.xaxis, 10)
@@ -253,8 +253,15 @@ def _axes(title: str, across: str, up: str) -> tuple[Picture, Axes]:
 
 
 def _label_powers(axis: Axis, base: int) -> None:
-    """Label an axis of logarithms with whole powers, widening it until it shows two."""
+    """Label an axis of logarithms with whole powers, or over a short range with round numbers."""
     low, high = axis.get_view_interval()
+    if base == 10 and high - low < 2:
+        low, high = min(low, high - 0.4), max(high, low + 0.4)
+        powers = range(math.floor(low), math.ceil(high))
+        ticks = {k + math.log10(m): m * 10**k for k in powers for m in (1, 2, 3, 5, 7)}
+        axis.set_ticks(list(ticks), [short(value) for value in ticks.values()])
+        axis.set_view_interval(low, high, ignore=True)
+        return
     if math.floor(high) - math.ceil(low) < 1:
         axis.set_view_interval(math.floor(low), math.ceil(high))
     axis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 4, 5, 10]))

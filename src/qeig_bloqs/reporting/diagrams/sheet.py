@@ -76,11 +76,11 @@ class Sheet:
 
     def line(self, *points: tuple[float, float], colour: str = INK, **style: Any) -> None:
         xs, ys = zip(*points, strict=True)
-        style = {"linewidth": 0.8, "zorder": 1, "solid_capstyle": "butt"} | style
+        style = {"linewidth": 0.8, "zorder": 1, "solid_capstyle": "butt", **style}
         self._add(Line2D(xs, ys, color=colour, **style), max(xs), max(ys))
 
     def box(self, x: float, y: float, width: float, height: float, fill: str, **style: Any) -> None:
-        style = {"edgecolor": GREY, "linewidth": 0.7, "zorder": 2} | style
+        style = {"edgecolor": GREY, "linewidth": 0.7, "zorder": 2, **style}
         shape = f"round,pad=0,rounding_size={min(2.5, width / 2)}"
         patch = FancyBboxPatch((x, y), width, height, shape, facecolor=fill, **style)
         self._add(patch, x + width, y + height)

@@ -34,8 +34,8 @@ def tracks(bloq: Bloq, found: Score) -> list[Track]:
         lane: [] for port in bloq.signature for lane in found.ports.get(port.name, ())
     }
     for i, gate in enumerate(steps):
-        for port, lanes in gate.lanes.items():
-            for position, lane in enumerate(lanes):
+        for port, wired in gate.lanes.items():
+            for position, lane in enumerate(wired):
                 # An And's two controls can have different values, so they are never bundled.
                 role = f"{port}{position}" if isinstance(gate.bloq, And) else port
                 uses.setdefault(lane, []).append((i, role))

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
-import gc
 import html
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
 
 import attrs
 
@@ -18,7 +17,7 @@ from qeig_bloqs.costs.hardware import DEFAULT_PRESET, Hardware
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem, atomic_write, check_writable
 from qeig_bloqs.reporting.report.page import Block, Section, page
-from qeig_bloqs.reporting.report.sections import Findings
+from qeig_bloqs.reporting.report.sections import Findings, collecting_rarely
 from qeig_bloqs.studies import Growth
 
 __all__ = ["SECTIONS", "Report", "report"]
@@ -42,8 +41,6 @@ _ALWAYS = ("comparison", "notes", "provenance")
 #: The sections that can be left out.
 SECTIONS = tuple(name for name in _HEADINGS if name not in _ALWAYS)
 
-_ALLOCATIONS_PER_COLLECTION = 500_000
-
 
 @attrs.frozen
 class Report:
@@ -62,17 +59,6 @@ class Report:
     def _repr_html_(self) -> str:
         style = "width:100%;height:40rem;border:0"
         return f'<iframe sandbox style="{style}" srcdoc="{html.escape(self.html)}"></iframe>'
-
-
-@contextlib.contextmanager
-def _collecting_rarely() -> Iterator[None]:
-    """Cached call graphs are many and long-lived, and rescanning them is a third of the work."""
-    before = gc.get_threshold()
-    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*before)
 
 
 def _listed(name: str, given: str | Sequence[str] | None, default: Sequence[str]) -> list[str]:
@@ -105,6 +91,7 @@ def report(
     without: Sequence[str] = (),
     name: str | None = None,
     command: str | None = None,
+    executor: Executor | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Report:
     """Cost a problem under each method and memory model, and study it.
@@ -117,6 +104,7 @@ def report(
         without: the `SECTIONS` to leave out.
         name: what the title calls the matrix.
         command: the command to record.
+        executor: runs the crossover, which is half of the work, beside the other sections.
         progress: called with the share of the sections that is done.
     """
     Growth(problem)  # Refuses symbols, and whatever is not a Problem.
@@ -134,21 +122,26 @@ def report(
         hardware=hardware if isinstance(hardware, Hardware) else Hardware.preset(hardware),
         machine=ClassicalMachine(classical_rate),
         command=command and _printable(command),
+        executor=executor,
     )
     if entry_toffolis is not None and "computed" not in findings.memories:
         raise InputError("only --memory computed has --entry-toffolis; choose it, or drop them")
-    names, sections = [part for part in _HEADINGS if part not in without], []
-    with _collecting_rarely():
+    names, sections = [part for part in _HEADINGS if part not in without], {}
+    with collecting_rarely():
         verdict = findings.verdict()
-        for part in names:
-            sections.append(_section(findings, part))
+        if "crossover" in names:
+            _ = findings.search
+        for part in sorted(names, key=lambda part: part == "crossover"):
+            sections[part] = _section(findings, part)
             if progress is not None:
                 progress(len(sections) / len(names))
     wanted = "singular vector" if problem.which == "singular" else "eigenvector"
     title = f"Quantum cost of {f'{problem.q} {wanted}s' if problem.q > 1 else f'one {wanted}'}"
     title += "" if name is None else f" of {_printable(name)}"
     return Report(
-        verdict, findings.estimates, page(title, problem_line(problem), verdict, sections)
+        verdict,
+        findings.estimates,
+        page(title, problem_line(problem), verdict, [sections[part] for part in names]),
     )
 
 

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import gc
 import importlib.metadata
 import platform
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
 from typing import Any
 
 import attrs
@@ -22,10 +25,12 @@ from qeig_bloqs.reporting import plots
 from qeig_bloqs.reporting.diagrams import draw
 from qeig_bloqs.reporting.formulas import formulas
 from qeig_bloqs.reporting.report.page import Block, Bullets, Fold, Image, Verbatim
-from qeig_bloqs.studies import Growth, classical_cost, classical_queries, crossover
+from qeig_bloqs.studies import Crossover, Growth, classical_cost, classical_queries, crossover
 
 #: The sizes of the scaling plot besides the problem's own. Each costs seconds to estimate.
 DENSE_SIZES, SPARSE_SIZES = (2**10, 2**64, 2**160), (2**16, 2**40)
+
+_ALLOCATIONS_PER_COLLECTION = 500_000
 
 _LIBRARIES = ("qualtran", "cirq-core", "numpy", "scipy", "sympy", "matplotlib")
 _BASELINES = {
@@ -47,6 +52,23 @@ _UNCOUNTED = {
 }
 
 
+@contextlib.contextmanager
+def collecting_rarely() -> Iterator[None]:
+    """Cached call graphs are many and long-lived, and rescanning them is a third of the work."""
+    before = gc.get_threshold()
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
+
+
+def _search(*arguments: Any, **options: Any) -> Crossover:
+    """A crossover without its estimates, which are too large to send between processes."""
+    with collecting_rarely():
+        return attrs.evolve(crossover(*arguments, **options), estimates=())
+
+
 def _name(cost: Estimate) -> str:
     return f"{cost.method} under {cost.memory}"
 
@@ -64,6 +86,7 @@ class Findings:
     hardware: Hardware
     machine: ClassicalMachine
     command: str | None
+    executor: Executor | None
 
     def _options(self, method: str) -> dict[str, Any]:
         encoding = self.encoding if method == "tomography" else "auto"
@@ -89,6 +112,23 @@ class Findings:
     @property
     def _first_of_each_method(self) -> Sequence[Estimate]:
         return self.estimates[:: len(self.memories)]
+
+    @functools.cached_property
+    def search(self) -> Callable[[], Crossover]:
+        """Gives the crossover. With an executor, the first use of this property starts it."""
+        memories = [m for m in self.memories if m != "qrom" or "qroam" not in self.memories]
+        task = functools.partial(
+            _search,
+            self.problem,
+            self.methods,
+            memories,
+            schedule=self.schedule,
+            encoding=self.encoding,
+            entry_toffolis=self.entry_toffolis,
+            hardware=self.hardware,
+            classical_rate=self.machine.operations_per_second,
+        )
+        return task if self.executor is None else self.executor.submit(task).result
 
     def verdict(self) -> str:
         best = classical_cost(self.problem)
@@ -146,7 +186,8 @@ class Findings:
 
     def scaling(self) -> Iterator[Block]:
         growth = Growth(self.problem)
-        sizes = sorted({self.problem.d, *(DENSE_SIZES if growth.is_dense else SPARSE_SIZES)})
+        further = DENSE_SIZES if growth.is_dense else SPARSE_SIZES
+        sizes = sorted({self.problem.d, *further})
         costs = [
             cost
             for method in self.methods
@@ -162,7 +203,7 @@ class Findings:
         relative = plots.scaling_plot(costs, relative=True)
         yield Image.of(relative, "The same divided by the classical queries; below 1 is a saving")
         yield "The paper's lower bounds have no constant, so only their slope means anything."
-        largest = costs[-1].problem
+        largest = max((cost.problem for cost in costs), key=lambda problem: problem.d)
         bounds = lower_bounds(largest.d, largest.sparsity)
         yield Bullets([f"{b.source}: {b.formula} {b.model} queries for {b.task}." for b in bounds])
 
@@ -185,21 +226,11 @@ class Findings:
         yield Fold("The points", [Table(("circuit", "logical qubits", "Toffolis"), rows)])
 
     def crossover(self) -> Iterator[Block]:
-        memories = [m for m in self.memories if m != "qrom" or "qroam" not in self.memories]
-        study = crossover(
-            self.problem,
-            self.methods,
-            memories,
-            schedule=self.schedule,
-            encoding=self.encoding,
-            entry_toffolis=self.entry_toffolis,
-            hardware=self.hardware,
-            classical_rate=self.machine.operations_per_second,
-        )
+        study = self.search()
         yield "The size d past which each algorithm stays ahead of the best classical method."
         header, *rows = study.table()
         yield Table(header, rows)
-        if len(memories) < len(self.memories):
+        if {"qrom", "qroam"} <= set(self.memories):
             yield "This leaves out qrom, which takes more Toffolis than qroam; see qeig crossover."
         yield Bullets(study.assumptions)
         evidence = [f"{c.method}, {c.memory}, {c.measure}: {c.reason}." for c in study.crossings]
