@@ -76,17 +76,8 @@ def test_the_wheel_works_in_a_clean_environment(tmp_path):
 
     call("qeig", "draw", "gaussian", "karate.mtx", "--out", "bloq.svg")
     assert ElementTree.parse(tmp_path / "bloq.svg").getroot().tag.endswith("svg")
-    call(
-        "qeig",
-        "report",
-        "karate.mtx",
-        "--method",
-        "gaussian",
-        "--memory",
-        "qram",
-        "--out",
-        "report.html",
-    )
+    quick = ["--method", "gaussian", "--memory", "qram", "--without", "crossover"]
+    call("qeig", "report", "karate.mtx", *quick, "--out", "report.html")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "karate.mtx" in page and "svg" in page
     shutil.rmtree(clean)

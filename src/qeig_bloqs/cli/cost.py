@@ -46,7 +46,7 @@ def _estimates(
     """Those that fit under the cap on qubits, and the reason for each that does not."""
     from qeig_bloqs.algorithms.estimates import estimate
 
-    options = plan.keywords() | {"hardware": hardware}
+    options: dict[str, Any] = plan.keywords() | {"hardware": hardware}
     found, omitted = [], []
     for method, memory in itertools.product(plan.methods(problem), plan.memories()):
         try:
