@@ -27,7 +27,7 @@ from qeig_bloqs.bloqs.encodings import EntrywiseEncoding
 from qeig_bloqs.bloqs.estimation import GaussianPhaseEstimation
 from qeig_bloqs.bloqs.states import GaussianWindowState, KPStatePreparation
 from qeig_bloqs.choices import METHODS
-from qeig_bloqs.costs.logical import count, logical_qubits
+from qeig_bloqs.costs.logical import count
 from qeig_bloqs.matrices import worst_spectrum
 from qeig_bloqs.numerics.polynomials import Threshold
 
@@ -81,14 +81,6 @@ def preparation() -> Iterator[Line]:
         ours = KPStatePreparation(2**20, ANGLE_BITS, memory)
         measure = f"Toffolis to prepare a real vector, d = 2^20, `{memory}`"
         yield _fewer(measure, count(ours).toffoli, toffolis, times)
-    vector = np.random.default_rng(0).standard_normal(2**12)
-    vector /= np.linalg.norm(vector)
-    yield _within(
-        "Qubits under `qrom`, with data, d = 2^12",
-        logical_qubits(KPStatePreparation.from_vector(vector, ANGLE_BITS, "qrom")),
-        baselines.qualtran_qubits(baselines.qualtran_preparation(vector, ANGLE_BITS)),
-        1.1,
-    )
 
 
 def encoding() -> Iterator[Line]:
@@ -167,6 +159,7 @@ def counting() -> Iterator[Line]:
     ours, theirs = (probe("count_preparation", 18, ANGLE_BITS, own) for own in (True, False))
     measure = "Time to count a 2^18-entry preparation with data"
     yield _fewer(measure, ours["seconds"], theirs["seconds"], 10, " s")
+    yield _within("The qubits so counted, under `qrom`", ours["qubits"], theirs["qubits"], 1.1)
 
 
 def _runs(matrix: np.ndarray, eps: float, backend: str) -> Iterator[tuple[str, dict[str, float]]]:
@@ -213,6 +206,8 @@ ROWS: dict[str, Callable[[], Iterator[Line]]] = {
     "tomography": functools.partial(_queries, "tomography", 5e15),
     **{row.__name__: row for row in (auto, estimate, counting, emulator, cirq, size)},
 }
+#: The quick rows that count and time nothing. regenerate.py redoes them, and a test checks them.
+COUNTED = ("preparation", "gaussian", "tomography", "auto")
 
 
 def measured(name: str) -> list[str]:
@@ -222,10 +217,14 @@ def measured(name: str) -> list[str]:
     return pages.table(HEADER, cells).splitlines()[2:]
 
 
+def _published_lines(start: str) -> list[str]:
+    text = "\n".join(body for _, block, body in pages.published() if block == BLOCK)
+    return [line for line in text.splitlines() if line.startswith(start)]
+
+
 def published(name: str) -> list[str]:
     """The same lines as they stand in the docs."""
-    text = "\n".join(body for _, block, body in pages.published() if block == BLOCK)
-    return [line for line in text.splitlines() if line.startswith(f"| `{name}` |")]
+    return _published_lines(f"| `{name}` |")
 
 
 def hardware() -> str:
@@ -241,6 +240,17 @@ def hardware() -> str:
     )
 
 
+def updated(lines: dict[str, list[str]]) -> str:
+    """The published block with these rows replaced. Counts alone leave the hardware as stated."""
+    body = [line for name in ROWS for line in lines.get(name) or published(name)]
+    machine = _published_lines("Measured on") if lines.keys() <= set(COUNTED) else [hardware()]
+    return "\n".join((pages.table(HEADER, []), *body, "", *machine))
+
+
+def recounted() -> str:
+    return updated({name: measured(name) for name in COUNTED})
+
+
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=ROWS, action="append", help="print this row alone")
@@ -251,8 +261,7 @@ def main(arguments: list[str] | None = None) -> int:
         lines[name] = measured(name)
         print("\n".join(lines[name]), flush=True)
     if options.write or not options.only:
-        body = [line for name in ROWS for line in lines.get(name) or published(name)]
-        pages.rewrite({BLOCK: "\n".join((pages.table(HEADER, []), *body, "", hardware()))})
+        pages.rewrite({BLOCK: updated(lines)})
     return 0
 
 

@@ -23,7 +23,7 @@ BLOCK = "hard-instance"
 NOISE = 0.25
 SHARE = 0.99
 SIZES = (128, 256, 512, 1024, 2048)
-INSTANCES = 5
+INSTANCES = 3
 #: The accuracies that a quantum algorithm is asked for, loosest first.
 ACCURACIES = tuple(0.9 / 2 ** (step / 2) for step in range(12))
 #: The classical sampler reads a multiple of 1/STEPS of the entries.

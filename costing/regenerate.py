@@ -12,14 +12,15 @@ import tables
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.reporting.plots import save_figure, scaling_plot
 
+COUNTED = tables.COUNTED | {benchmark.BLOCK: benchmark.recounted}
 SLOW = tables.SLOW | {hard_instance.BLOCK: hard_instance.publish}
-MAKERS = tables.COUNTED | SLOW
+MAKERS = COUNTED | SLOW
 FIGURE = "scaling"
 
 
 def require_known_blocks(root: Path = pages.ROOT) -> None:
     for path, name, _ in pages.published(root):
-        if name not in (*MAKERS, benchmark.BLOCK):
+        if name not in MAKERS:
             raise InputError(f"{path.name} has a block {name!r}; choose from {', '.join(MAKERS)}")
 
 
@@ -38,7 +39,7 @@ def main(arguments: list[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     try:
         require_known_blocks()
-        for name in options.only or [*(MAKERS if options.slow else tables.COUNTED), FIGURE]:
+        for name in options.only or [*(MAKERS if options.slow else COUNTED), FIGURE]:
             print(name, file=sys.stderr)
             if name == FIGURE:
                 save_figure(scaling_plot(tables.DENSE), pages.FIGURES / f"{FIGURE}.svg")
