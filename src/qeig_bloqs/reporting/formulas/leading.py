@@ -62,11 +62,15 @@ def _fraction(value: Any) -> Fraction:
     return fraction if math.isclose(fraction, value, rel_tol=1e-12) else Fraction(float(value))
 
 
+def _expression(value: Any) -> Any:
+    return sympy.sympify(value)
+
+
 @attrs.frozen
 class _Term:
     """factor × the powers in `order`. A factor of 0 stands for anything of a lower order."""
 
-    factor: Any = attrs.field(converter=lambda factor: sympy.sympify(factor))
+    factor: Any = attrs.field(converter=_expression)
     order: Order = _CONSTANT
 
     def __mul__(self, other: _Term) -> _Term:
