@@ -2,13 +2,16 @@ import json
 import pickle
 from collections import Counter
 
+import attrs
 import pytest
 import sympy
+from qualtran.bloqs.basic_gates import Rz
 from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
 
 import qeig_bloqs as qe
 from qeig_bloqs.bloqs.core.procedure import stages
 from qeig_bloqs.catalog.parts import SPIKED
+from tests.support.oracles import Diagonal
 
 METHODS = pytest.mark.parametrize("method", ["gaussian", "tomography"])
 SCHEDULES = pytest.mark.parametrize("schedule", ["tuned", "paper"])
@@ -127,3 +130,42 @@ def test_bad_options_name_their_cause(options, cause):
 def test_a_run_needs_a_matrix():
     with pytest.raises(qe.InputError, match="give a matrix"):
         qe.run(PROBLEM)
+
+
+@pytest.mark.parametrize(
+    ("extreme", "options"),
+    [
+        (1e-30, {"encoding": "entrywise", "task": "eigenvalue"}),
+        (0.1, {"encoding": "entrywise", "schedule": "paper"}),
+    ],
+)
+def test_counts_may_exceed_any_float(extreme, options):
+    cost = qe.estimate(qe.Problem(2**320, extreme, extreme, extreme), **options)
+    assert cost.counts.squared_rotations > 10**308 and "toffoli=" in repr(cost)
+
+
+def test_a_plan_past_the_range_of_floats_is_refused():
+    with pytest.raises(qe.TooLargeError, match="range of floats"):
+        qe.estimate(qe.Problem(2**320, 1e-30, 1e-30, 1e-30), "gaussian", schedule="paper")
+
+
+@METHODS
+def test_an_oracles_fixed_unit_costs_at_most_a_factor_of_two(method):
+    problem = qe.Problem(d=2**40, gap=0.1, max_entry=3 / 2**20)
+    own = qe.estimate(problem, method, "computed", oracle=Diagonal(40, 60))
+    assert own.matrix_queries <= 2 * qe.estimate(problem, method).matrix_queries
+
+
+@METHODS
+def test_an_oracles_rotations_draw_on_the_budget(method):
+    @attrs.frozen
+    class Rotating(Diagonal):
+        eps: float
+
+        def build_call_graph(self, ssa):
+            return {Rz(0.3, eps=self.eps): 10}
+
+    with pytest.raises(qe.InputError, match="rotation of precision 1.0e-11"):
+        qe.estimate(PROBLEM, method, "computed", oracle=Rotating(10, 40, 1e-11))
+    cost = qe.estimate(PROBLEM, method, "computed", oracle=Rotating(10, 40, 1e-30))
+    assert cost.rotations > 10 * cost.matrix_queries

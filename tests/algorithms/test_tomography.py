@@ -4,6 +4,7 @@ import attrs
 import networkx as nx
 import numpy as np
 import pytest
+from scipy import sparse
 
 import qeig_bloqs as qe
 from qeig_bloqs.algorithms import execute, matvec
@@ -157,13 +158,14 @@ def test_auto_is_never_dearer(bits, sparsity, memory):
     assert getattr(auto, measure) <= min(getattr(other, measure) for other in others)
 
 
-def test_measured_row_sums_beat_the_worst_case():
-    matrix = np.diag([1.0] + [0.2] * 255) + 1e-4 * worst_spectrum(256, 0.5, seed=0)
-    measured = qe.Problem.from_matrix(matrix)
-    promised = qe.Problem(d=256, gap=measured.gap, max_entry=measured.max_entry)
-    options = {"encoding": "banded", "bands": 2}
-    assert queries(measured, **options) < queries(promised, **options)
-    assert queries(measured) == queries(measured, encoding="entrywise")  # Too small for bands.
+def test_auto_uses_measured_row_sums_and_says_so():
+    d = 2**20
+    edge = sparse.coo_array((np.full(d, 1e-4), (np.zeros(d, int), np.arange(d))), shape=(d, d))
+    measured = qe.Problem.from_matrix(edge + edge.T + sparse.coo_array(([1.0], ([0], [0])), (d, d)))
+    promised = qe.Problem(d=d, gap=measured.gap, max_entry=measured.max_entry)
+    cost = qe.estimate(measured)
+    assert cost.encoding == "banded" and any("row sums" in note for note in cost.notes)
+    assert 2 * cost.matrix_queries < queries(promised)
 
 
 def test_frobenius_states_its_preprocessing():
@@ -219,3 +221,26 @@ def test_matrix_vector_product(method, backend):
         matrix, 2
     ) * np.linalg.norm(vector)
     assert outcome.spent.matrix_queries > 0
+
+
+def test_the_stated_eigenvalue_error_covers_the_error_of_the_subspace():
+    matrix = np.diag([1, 0.999] + [-0.999] * 14)
+    result = qe.run(qe.Problem.from_matrix(matrix, eps=0.2), seed=0)
+    assert (
+        0.001 * 0.2 / 2
+        < abs(result.eigenvalues[0] - 1)
+        <= result.estimate.parameters["eigenvalue_error"]
+    )
+
+
+def test_simulating_the_frobenius_encoding_needs_a_nearly_hermitian_block():
+    cost = qe.estimate(
+        qe.Problem.from_matrix(SPIKED), schedule="paper", encoding="frobenius", task="eigenvalue"
+    )
+    marker = cost.bloq.test(0).body.encoding.preparation
+    longest = marker.evolution.power(2**marker.window.bitsize)
+    uses = 3 * longest.circuit.encoding.parts[1].degree
+    encoding = longest.encoding
+    assert (
+        4 * uses * np.sqrt(encoding.epsilon / encoding.alpha) <= np.sqrt(cost.bloq.delta / 40) / 32
+    )

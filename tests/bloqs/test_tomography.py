@@ -178,3 +178,9 @@ def test_a_state_needs_a_unitary_and_a_register():
         as_preparation(FrobeniusEncoding.from_matrix(np.eye(2), 4).adjoint())
     with pytest.raises(InputError, match="cannot have the dimension 9"):
         RefinedTomography(prepared(STATE), 9, 0.1, 0.1)
+
+
+@pytest.mark.parametrize("make", [PaperProjectorTomography, ProjectorTomography.from_projector])
+def test_a_scaled_projector_is_refused(make):
+    with pytest.raises(InputError, match="needs alpha = 1, not 4"):
+        make(EntrywiseEncoding.from_matrix(np.diag([1.0, 0, 0, 0]), 14), 4, 1, 0.01, 0.1)

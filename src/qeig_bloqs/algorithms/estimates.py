@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
+from decimal import Decimal
 from typing import Any
 
 import attrs
@@ -12,13 +13,14 @@ from qeig_bloqs.algorithms.gaussian import plan as gaussian
 from qeig_bloqs.algorithms.plan import Plan
 from qeig_bloqs.algorithms.tomography import plan as tomography
 from qeig_bloqs.bloqs.core.data import Data, with_fields
+from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
 from qeig_bloqs.bloqs.core.procedure import Procedure, stages
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.choices import ENCODINGS, METHODS, SCHEDULES, TASKS, require_choice
 from qeig_bloqs.costs.hardware import DEFAULT_PRESET, Hardware
 from qeig_bloqs.costs.logical import Counts, count, logical_qubits
 from qeig_bloqs.costs.surface_code import PhysicalCost, physical_cost
-from qeig_bloqs.errors import InputError
+from qeig_bloqs.errors import InputError, TooLargeError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.numerics.symbolic import Definitions, Int, Real, is_symbolic, naming
@@ -190,7 +192,8 @@ class Estimate:
         return estimate_html(self)
 
     def __repr__(self) -> str:
-        sizes = "symbolic" if self.physical is None else f"toffoli={self.toffoli:.3g}"
+        symbolic = is_symbolic(self.counts.toffoli)
+        sizes = "symbolic" if symbolic else f"toffoli={Decimal(self.toffoli):.3g}"
         return f"Estimate({self.method}, {self.schedule}, {self.memory}, {sizes})"
 
 
@@ -209,6 +212,17 @@ def _within_qubits(make: Callable[[Memory], Plan], memory: Memory, limit: int) -
         plan = make(attrs.evolve(memory, workspace=workspace))
         workspace = min(int(workspace * _WORKSPACE_STEP), workspace - 1)
     return plan
+
+
+def _require_precise(oracle: Any, needed: Real) -> None:
+    """The plan sets the precision of its own rotations, but cannot set that of a user's."""
+    rotations = (leaf for leaf in oracle.call_graph()[1] if count(leaf).rotations != 0)
+    for eps in (getattr(leaf, "eps", DEFAULT_ROTATION_EPS) for leaf in rotations):
+        if not is_symbolic(eps, needed) and eps > needed:
+            raise InputError(
+                f"the oracle has a rotation of precision {eps:.1e}, but this plan's budget needs "
+                f"{needed:.1e}; give its rotations eps={needed / 4:.0e}"
+            )
 
 
 def estimate(
@@ -268,9 +282,16 @@ def estimate(
         }
         return tomography.plan(problem, schedule, model, oracle_format, **options)  # type: ignore[arg-type]
 
-    with naming() as definitions:
-        plan = make(model) if max_qubits is None else _within_qubits(make, model, max_qubits)
-    counts = count(plan.bloq)
+    try:
+        with naming() as definitions:
+            plan = make(model) if max_qubits is None else _within_qubits(make, model, max_qubits)
+        counts = count(plan.bloq)
+    except (OverflowError, ZeroDivisionError) as error:
+        raise TooLargeError(
+            "this plan is past the range of floats; lower d, or raise eps, delta or the gap"
+        ) from error
+    if oracle is not None:
+        _require_precise(oracle, plan.parameters["rotation_eps"])
     return Estimate(
         problem, method, schedule, memory, task, machine, threshold, counts, definitions, plan
     )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import sys
 from typing import Any
 
 import attrs
@@ -13,7 +15,18 @@ from qeig_bloqs.costs.logical import count
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.numerics.fixed_point import EntryFormat
-from qeig_bloqs.numerics.symbolic import Real, is_symbolic, maximum, minimum, named, sqrt
+from qeig_bloqs.numerics.symbolic import (
+    Int,
+    Real,
+    at_least_zero,
+    floor,
+    is_symbolic,
+    log2,
+    maximum,
+    minimum,
+    named,
+    sqrt,
+)
 
 #: The share of δ that is kept for faults of the surface code, whether or not it is costed.
 PHYSICAL_SHARE = 0.08
@@ -44,6 +57,8 @@ class Plan:
     def with_rotation_precision(self, error: Real | None = None) -> Plan:
         error = self.failure["rotation synthesis"] if error is None else error
         eps = named("epsilon_R", rotation_precision(self.bloq, error))
+        if not is_symbolic(eps) and eps < sys.float_info.min:
+            raise OverflowError("the rotations' precision underflows")
         parameters = self.parameters | {"rotation_eps": eps}
         return attrs.evolve(
             self, bloq=with_fields(self.bloq, rotation_eps=eps), parameters=parameters
@@ -56,7 +71,9 @@ def rotation_precision(bloq: Procedure, error: Real) -> Real:
     A run with R rotations of error ε ends within Rε of the ideal state. Fidelities multiply, so all
     runs together are within ε·√ΣR² of the ideal outcomes in total variation.
     """
-    return error / sqrt(maximum(count(bloq).squared_rotations, 1))
+    squares = maximum(count(bloq).squared_rotations, 1)
+    too_large = isinstance(squares, int) and squares > sys.float_info.max
+    return error / (math.isqrt(squares) + 1 if too_large else sqrt(squares))
 
 
 def direction(problem: Problem) -> int:
@@ -72,6 +89,12 @@ def stored_error(problem: Problem, eps: Real) -> Real:
 def matrix_error(problem: Problem, share: Real) -> Real:
     """η, the error of the encoded matrix. It turns an eigenspace by at most η/(γ − η)."""
     return named("eta", problem.gap * minimum(share, ROUNDING_CAP))
+
+
+def unused_bits(stored: EntryFormat, max_entry: Real) -> Int:
+    """The leading bits of magnitude that no entry sets, in a format that the user fixed."""
+    spare = at_least_zero(floor(log2(stored.unit / (max_entry + 2 * stored.error))))
+    return minimum(spare, stored.magnitude_bits - 1)
 
 
 def entry_format(

@@ -13,7 +13,7 @@ import cirq
 import numpy as np
 from numpy.typing import NDArray
 from qualtran import Adjoint, Bloq, Side
-from qualtran.bloqs.basic_gates import GlobalPhase, Identity
+from qualtran.bloqs.basic_gates import GlobalPhase, Identity, TwoBitCSwap
 from qualtran.bloqs.bookkeeping import Allocate, Free
 from qualtran.bloqs.mcmt import And
 
@@ -95,6 +95,8 @@ def _atom(bloq: Bloq) -> Maker | None:
         return None
     if isinstance(bloq, And):  # On a target known to be 0 or the conjunction, it is a Toffoli.
         return cirq.X.controlled(2, control_values=[bloq.cv1, bloq.cv2])
+    if isinstance(bloq, TwoBitCSwap):
+        return cirq.CSWAP
     if isinstance(bloq, Rotation):
         return cirq.ZPowGate(exponent=required(bloq.angle) / np.pi)
     if isinstance(bloq, GlobalPhase):

@@ -15,6 +15,7 @@ from qeig_bloqs.algorithms.plan import (
     entry_format,
     matrix_error,
     stored_error,
+    unused_bits,
 )
 from qeig_bloqs.bloqs.estimation.inner_product import InnerProductEstimator
 from qeig_bloqs.bloqs.memory.entries import EntryOracle
@@ -33,6 +34,7 @@ from qeig_bloqs.numerics.symbolic import (
     ceil,
     ceil_log2,
     floor,
+    is_symbolic,
     log2,
     minimum,
     named,
@@ -115,7 +117,12 @@ def _rows(
     if stored is not wanted:  # The user's unit is fixed, so the split rounds up instead.
         if not stored.is_real:
             raise InputError("the Gaussian method needs an oracle with a single sign bit")
-        skip = at_least_zero(floor(log2(stored.unit / split)))
+        skip, unused = (
+            at_least_zero(floor(log2(stored.unit / split))),
+            unused_bits(stored, problem.max_entry),
+        )
+        if not is_symbolic(skip, unused) and (skip <= unused or split >= problem.max_entry):
+            return Rows(EntryOracle(problem.dimension, stored, memory, one_row=True), unused, 0)
     return Rows.of(problem.dimension, problem.sparsity, stored, skip, memory, 1 + _NORM_SLACK)
 
 
@@ -203,7 +210,8 @@ def _paper(problem: Problem, memory: Memory, stated: EntryFormat | None) -> Plan
         "window_size_unrounded": paper_window_size(window.width, tau),
         **_parameters(estimator),
     }
-    accuracy = {"power method": 0.99 * problem.eps, "entry rounding": problem.eps / 500}
+    # K and ζ are generous enough for Theorem 4.1 at ε/2, which is where its proof ends.
+    accuracy = {"power method": problem.eps / 2, "entry rounding": problem.eps / 500}
     note = "The paper's Algorithm 2 fails with probability 0.11, whatever delta is asked for."
     return Plan(
         bloq, "inner-product", estimator.alpha, parameters, accuracy, dict(_PAPER_FAILURE), (note,)

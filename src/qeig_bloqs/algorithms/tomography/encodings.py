@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 from scipy import sparse
 
-from qeig_bloqs.algorithms.plan import entry_format
+from qeig_bloqs.algorithms.plan import entry_format, unused_bits
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.encodings.banded import BandedEncoding
 from qeig_bloqs.bloqs.encodings.matrix import EntrywiseEncoding, FrobeniusEncoding, SparseEncoding
@@ -32,6 +32,8 @@ class Encodings:
     memory: Memory
     stated_format: EntryFormat | None = None
     bands: int | None = None
+    #: If the encoding is simulated, α times the non-Hermitian part that the simulation tolerates.
+    skew: Real | None = None
 
     def _oracle(self, error: Real, *, by_slot: bool) -> EntryOracle:
         problem = self.problem
@@ -55,7 +57,11 @@ class Encodings:
         return bool(ceil_log2(sparsity) < ceil_log2(d))
 
     def entrywise(self) -> Encoding:
-        return EntrywiseEncoding(self._oracle(self.error, by_slot=False))
+        oracle = self._oracle(self.error, by_slot=False)
+        skip = (
+            0 if self.memory.oracle is None else unused_bits(oracle.format, self.problem.max_entry)
+        )
+        return EntrywiseEncoding(oracle, skip)
 
     def sparse(self) -> Encoding:
         return SparseEncoding(self._oracle(self.error, by_slot=True))
@@ -70,8 +76,10 @@ class Encodings:
             norm = sqrt(problem.dimension) * minimum(1, sqrt(problem.sparsity) * problem.max_entry)
         else:
             norm = float(np.linalg.norm(matrix.data if sparse.issparse(matrix) else matrix))
+        # Rounded trees are the one encoding whose block is not exactly Hermitian.
+        error = self.error if self.skew is None else minimum(self.error, self.skew / norm)
         bits = kp_tree.angle_bits(
-            problem.dimension, self.error / (2 * norm), is_complex=problem.is_complex
+            problem.dimension, error / (2 * norm), is_complex=problem.is_complex
         )
         return FrobeniusEncoding(
             problem.dimension, norm, named("b_A", bits), self.memory, problem.is_complex

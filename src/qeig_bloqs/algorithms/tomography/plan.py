@@ -36,7 +36,7 @@ from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.numerics.subspace_schedule import SubspaceSchedule
-from qeig_bloqs.numerics.symbolic import Real, is_symbolic, minimum, named, sqrt
+from qeig_bloqs.numerics.symbolic import Real, is_symbolic, log2, minimum, named, sqrt
 
 #: A threshold, given or found by the `tuned` search, is within this share of γ of the gap's middle.
 THRESHOLD_SLACK = 1 / 16
@@ -44,6 +44,7 @@ THRESHOLD_SLACK = 1 / 16
 #: Candidates whose cost per unit of norm is this many times the best one's are not planned out.
 _HOPELESS = 4
 
+_ROW_SUMS_NOTE = "The bands use row sums that were measured classically from all the entries."
 _FROBENIUS_NOTE = "The frobenius encoding first builds KP-trees of all d² entries, at no charge."
 
 
@@ -99,6 +100,19 @@ class _Planner:
     def _paper_error(self) -> Real:
         """What Theorem 4.6 allows the projector, with its hidden constant taken as 1."""
         return self.eps * self.problem.delta / 2 / (self.problem.dimension * self.problem.q)
+
+    @property
+    def skew(self) -> Real | None:
+        """The paper's search simulates the encoding, which assumes a Hermitian block.
+
+        A window of T points takes fewer than 16·αT uses. An error ν in the block then moves the
+        state by at most 64·T·√(αν) (Gilyén et al., Lemma 22), which has to stay below √δ′/32.
+        """
+        if not self.paper or self.threshold_given:
+            return None
+        misread = self.problem.delta / (70 * self.problem.dimension)
+        window = 3200 * log2(1 / misread) / self.problem.gap
+        return misread / (2048 * window) ** 2
 
     def _failure(self, **shares: float) -> dict[str, Real]:
         if self.threshold_given:
@@ -209,7 +223,8 @@ class _Planner:
         thresholding, width = self._threshold(working, failure)
         learn = self._paper_subspace if self.paper else self._tuned_subspace
         subspace, parameters = learn(working, width, failure["subspace"])
-        parameters["eigenvalue_error"] = error = problem.gap * self.eps / 2
+        error = problem.gap * self.eps / 2
+        parameters["eigenvalue_error"] = error + self.rounding + 2 * self.eps**2
         ritz = RayleighRitz(
             encoding,
             problem.dimension,
@@ -230,7 +245,9 @@ class _Planner:
             )
         tasks = {"vectors": self._vectors, "state": self._state, "eigenvalue": self._eigenvalue}
         found = tasks[self.task](name, encoding, working)
-        notes = (_FROBENIUS_NOTE,) if name == "frobenius" else ()
+        notes: tuple[str, ...] = (_FROBENIUS_NOTE,) if name == "frobenius" else ()
+        if self.problem.has_data and describe(encoding).get("bands", 1) > 1:
+            notes = (_ROW_SUMS_NOTE,)
         parameters = found.parameters | describe(encoding)
         return attrs.evolve(found, parameters=parameters, notes=found.notes + notes)
 
@@ -252,7 +269,8 @@ def plan(
             "--task eigenvalue estimates what a threshold would give; leave out --threshold"
         )
     planner = _Planner(problem, task, schedule == "paper", memory, threshold_given)
-    candidates = Encodings(problem, planner.rounding, memory, stated, bands).candidates(encoding)
+    encodings = Encodings(problem, planner.rounding, memory, stated, bands, planner.skew)
+    candidates = encodings.candidates(encoding)
 
     def price(bloq: Any) -> int:
         return int(count(bloq).matrix_queries if memory.model == "qram" else count(bloq).toffoli)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import hashlib
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import attrs
 import numpy as np
@@ -70,7 +70,7 @@ def data_field() -> Any:
 
 
 @functools.cache
-def _own_fields(kind: type) -> tuple[attrs.Attribute[Any], ...]:
+def _own_fields(kind: Any) -> tuple[attrs.Attribute[Any], ...]:
     ours = kind.__module__.startswith("qeig_bloqs.") and attrs.has(kind)
     return tuple(field for field in attrs.fields(kind) if field.init) if ours else ()
 
@@ -80,10 +80,10 @@ def rewrite(value: T, replace: Callable[[attrs.Attribute[Any], Any], Any]) -> T:
     done: dict[int, Any] = {}  # Nested encodings share their parts.
 
     def visit(item: Any) -> Any:
-        if not (fields := _own_fields(type(item))):
+        if not (fields := _own_fields(cast(Hashable, type(item)))):
             return item
         if id(item) not in done:
-            changes = {}
+            changes: dict[Any, Any] = {}
             for field in fields:
                 old = getattr(item, field.name)
                 if (new := visit(replace(field, old))) is not old:

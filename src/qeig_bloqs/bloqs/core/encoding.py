@@ -59,6 +59,15 @@ class Transformed(Encoding):
     encoding: Encoding
 
     @property
+    def sensitivity(self) -> Real:
+        """A bound on how much the transformation stretches an error in the block."""
+        return 1
+
+    @property
+    def epsilon(self) -> Real:
+        return self.alpha * self.sensitivity * self.encoding.epsilon / self.encoding.alpha
+
+    @property
     def system_bitsize(self) -> Int:
         return self.encoding.system_bitsize
 

@@ -145,6 +145,7 @@ class BlockReflection(Transformed):
     encoding: Encoding = attrs.field(converter=as_encoding)
 
     is_self_inverse = True
+    sensitivity = 4
 
     def build(self, c: Circuit) -> None:
         with c.compute() as use:

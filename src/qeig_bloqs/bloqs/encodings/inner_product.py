@@ -92,6 +92,10 @@ class InnerProductReflection(Encoding):
     def alpha(self) -> Real:
         return 2 ** (self.diagonal.system_bitsize / 2) * self.diagonal.alpha
 
+    @property
+    def epsilon(self) -> Real:
+        return self.alpha * (self.diagonal.epsilon / self.diagonal.alpha + self.vector.epsilon)
+
     def build(self, c: Circuit) -> None:
         branch, index, ancilla = c["ancilla"].split(1, self.diagonal.system_bitsize)
         with c.compute() as prepare:

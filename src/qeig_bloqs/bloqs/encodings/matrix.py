@@ -69,10 +69,12 @@ class Spread(Encoding):
 @attrs.frozen(cache_hash=True)
 class _FromOracle(Composed):
     oracle: EntryOracle
+    #: Leading bits of magnitude that are 0 in every entry. Each halves α.
+    skip: Int = 0
 
     @property
     def circuit(self) -> Spread:
-        return Spread(EntryAmplitude(self.oracle), self.oracle)
+        return Spread(EntryAmplitude(self.oracle, self.skip), self.oracle)
 
     @property
     def alpha(self) -> Real:

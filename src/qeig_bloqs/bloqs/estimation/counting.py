@@ -15,7 +15,7 @@ from qeig_bloqs.bloqs.core.steps import Wires
 from qeig_bloqs.bloqs.estimation.phase import ESTIMATE, GaussianPhaseEstimation
 from qeig_bloqs.bloqs.states.window import GaussianWindowState
 from qeig_bloqs.bloqs.transforms.evolution import HamiltonianSimulation
-from qeig_bloqs.numerics.symbolic import Int
+from qeig_bloqs.numerics.symbolic import Int, Real
 
 
 def _entangle(c: Circuit, system: Wires, copy: Wires) -> None:
@@ -55,6 +55,15 @@ class EigenvalueMarker(Encoding):
     threshold: float | None = data_field()
 
     ancilla_bitsize = 1
+
+    @property
+    def epsilon(self) -> Real:
+        """Against exact evolutions and an exact window."""
+        powers = (2**self.window.bitsize - 1) * abs(self.evolution.time)
+        simulation = (
+            self.window.bitsize * self.evolution.error + powers * self.evolution.encoding.epsilon
+        )
+        return simulation + self.window.preparation.epsilon
 
     @property
     def system_bitsize(self) -> Int:

@@ -38,7 +38,7 @@ class InnerProductEstimator(Procedure):
         vector: prepares w.
         window: the window of phase estimation.
         skip: sets the split. With 0 no entry is large and there is no search.
-        large_entries: a bound on how many entries reach the split.
+        large_entries: a bound on how many entries reach the split; with 0 there is no search.
         search_delta: the chance that the search misses one.
         simulation_error: if given, estimate the phase of e^(iπ⟨u_small, w⟩/4) as the paper does,
             with each power simulated to this error. Otherwise estimate that of the walk.
@@ -58,7 +58,7 @@ class InnerProductEstimator(Procedure):
 
     @property
     def large_half(self) -> FindAllMarked | None:
-        if self.skip == 0:
+        if self.skip == 0 or self.large_entries == 0:
             return None
         marker = Marker(self.oracle, self.oracle.format.phase_bits, maximum(self.skip, 1))
         return FindAllMarked(marker, self.large_entries, self.search_delta)

@@ -12,7 +12,7 @@ from qeig_bloqs.bloqs.core.tally import largest
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.states.rotations import LookupPhase
-from qeig_bloqs.numerics.symbolic import Int
+from qeig_bloqs.numerics.symbolic import Int, Real
 
 
 @attrs.frozen(cache_hash=True)
@@ -37,6 +37,10 @@ class ConditionalSample(Encoding):
     @property
     def ancilla_bitsize(self) -> Int:
         return largest(self.preparation.ancilla_bitsize, self.reference.ancilla_bitsize)
+
+    @property
+    def epsilon(self) -> Real:
+        return sum(part.epsilon / part.alpha for part in (self.preparation, self.reference))
 
     def build(self, c: Circuit) -> None:
         branch, system = c["system"].split(1)

@@ -18,9 +18,30 @@ from qeig_bloqs.bloqs.tomography.states import (
     RefinedTomography,
     require_tolerances,
 )
+from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics import kp_tree
 from qeig_bloqs.numerics.subspace_schedule import SubspaceSchedule
-from qeig_bloqs.numerics.symbolic import Int, Real, ceil, ceil_log2, ln, maximum, minimum, sqrt
+from qeig_bloqs.numerics.symbolic import (
+    Int,
+    Real,
+    ceil,
+    ceil_log2,
+    is_symbolic,
+    ln,
+    maximum,
+    minimum,
+    sqrt,
+)
+
+
+def _unscaled(bloq: Any) -> Encoding:
+    encoding = as_encoding(bloq)
+    if not is_symbolic(encoding.alpha) and abs(encoding.alpha - 1) > 1e-12:
+        raise InputError(
+            f"projector tomography needs alpha = 1, not {encoding.alpha:g}; wrap the encoding in "
+            "Projector(encoding, gap=0.9, error=..., threshold=0.5)"
+        )
+    return encoding
 
 
 @attrs.frozen(cache_hash=True)
@@ -28,13 +49,13 @@ class PaperProjectorTomography(Procedure):
     """Algorithm 3 at the paper's constants: ‖WW† − Π‖ ≤ ε with probability 1 − δ (Theorem 4.6).
 
     Args:
-        projector: block-encodes Π. For a reflection, pass `ReflectionProjector` of it.
+        projector: block-encodes Π with α = 1. For a reflection, pass `ReflectionProjector` of it.
         d: Π acts on the first d basis states.
         rank: q, a bound on its rank.
         constants: c, C and c′. The paper gives only c = C = 1, for real matrices.
     """
 
-    projector: Encoding = attrs.field(converter=as_encoding)
+    projector: Encoding = attrs.field(converter=_unscaled)
     d: Int
     rank: Int
     eps: Real
@@ -93,21 +114,27 @@ class ProjectorTomography(Procedure):
     Random vectors are multiplied by Π until they nearly span it. Then each round amplifies the
     residual (I − Π)w, estimates it and subtracts it, which halves the error.
 
+    Both encodings have α = 1, and their errors must commute with Π, as those of a polynomial of a
+    matrix do. Any other error e adds about e to the result.
+
     Args:
         projector: block-encodes Π within `schedule.projector_error`.
         complement: block-encodes I − Π within `schedule.complement_error`.
         schedule: the rounds and samples.
     """
 
-    projector: Encoding = attrs.field(converter=as_encoding)
-    complement: Encoding = attrs.field(converter=as_encoding)
+    projector: Encoding = attrs.field(converter=_unscaled)
+    complement: Encoding = attrs.field(converter=_unscaled)
     schedule: SubspaceSchedule
     memory: Memory = attrs.field(default=Memory(), converter=as_memory)
 
     @classmethod
     def from_projector(cls, projector: Any, *sizes: Any, **options: Any) -> ProjectorTomography:
-        """From a block-encoding of Π. The other arguments are those of `from_reflection`."""
-        built = cls.from_reflection(BlockReflection(projector), *sizes, **options)
+        """From a block-encoding of Π within ε/40, since its complement doubles the error.
+
+        The other arguments are those of `from_reflection`.
+        """
+        built = cls.from_reflection(BlockReflection(_unscaled(projector)), *sizes, **options)
         return attrs.evolve(built, projector=projector)
 
     @classmethod

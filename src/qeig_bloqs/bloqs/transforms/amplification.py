@@ -47,6 +47,10 @@ class AmplitudeAmplification(Transformed):
     rounds: Int
     input_bits: Int | None = 0
 
+    @property
+    def sensitivity(self) -> Real:
+        return 2 * (2 * self.rounds + 1) ** 2  # Twice the steepest slope of that polynomial.
+
     def build(self, c: Circuit) -> None:
         wires = {"system": c["system"], "ancilla": c["ancilla"]}
         c.add(self.encoding, **wires)

@@ -74,7 +74,8 @@ class HalfEvolution(Transformed):
 class HamiltonianSimulation(Composed):
     """A (1, a + 2, ε)-block-encoding of e^(itA), in 3(K + 1) uses or fewer of one of A.
 
-    K is the Jacobi–Anger degree of αt. One round of oblivious amplification lifts
+    The block must be Hermitian. K is the Jacobi–Anger degree of αt.
+    One round of oblivious amplification lifts
     `HalfEvolution` to the whole. `error` bounds the distance of the output state, leakage into
     the ancilla included, so repeated uses may share one ancilla. On a `BandedEncoding` this is
     Theorem 2.8.
