@@ -55,7 +55,8 @@ def _estimates(
             if plan.max_qubits is None:
                 raise
             # This raises again unless the cap was the only obstacle.
-            estimate(problem, method, memory, **(options | {"max_qubits": None}))
+            uncapped: dict[str, Any] = options | {"max_qubits": None}
+            estimate(problem, method, memory, **uncapped)
             omitted.append({"method": method, "memory": memory, "reason": str(error)})
     if not found:
         raise InputError(_omission(omitted[0]))
