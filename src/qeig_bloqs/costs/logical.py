@@ -7,7 +7,7 @@ import functools
 import gc
 import math
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import attrs
@@ -88,16 +88,24 @@ class Counts:
         parts = {name: function(value) for name, value in self.breakdown.items()}
         return Counts({k: v for k, v in parts.items() if v != 0}, *map(function, self._scalars()))
 
+    @staticmethod
+    def total(terms: Iterable[tuple[Counts, Int]]) -> Counts:
+        """The sum of each term times its multiplicity."""
+        parts: dict[str, Int] = {}
+        scalars: list[Int] = list(Counts()._scalars())
+        for counts, times in terms:
+            for name, value in counts.breakdown.items():
+                parts[name] = parts.get(name, 0) + value * times
+            for i, value in enumerate(counts._scalars()):
+                if value != 0:
+                    scalars[i] += value * times
+        return Counts({name: value for name, value in parts.items() if value != 0}, *scalars)
+
     def __add__(self, other: Counts) -> Counts:
-        parts = dict(self.breakdown)
-        for name, value in other.breakdown.items():
-            parts[name] = parts.get(name, 0) + value
-        return Counts(
-            parts, *(a + b for a, b in zip(self._scalars(), other._scalars(), strict=True))
-        )
+        return Counts.total([(self, 1), (other, 1)])
 
     def __mul__(self, times: Int) -> Counts:
-        return self if times == 1 else self.map(lambda value: value * times)
+        return Counts.total([(self, times)])
 
     def to_dict(self) -> dict[str, Int]:
         names = (
@@ -141,10 +149,12 @@ class LogicalCost(CostKey[Counts]):
     def compute(self, bloq: Bloq, get_callee_cost: Callable[[Bloq], Counts]) -> Counts:
         if not isinstance(bloq, CircuitBloq) and (leaf := self._leaf(bloq)) is not None:
             return leaf
-        callees = get_bloq_callee_counts(bloq, ignore_decomp_failure=False)
-        counts = sum((get_callee_cost(callee) * _whole(n) for callee, n in callees), Counts())
         if not isinstance(bloq, CircuitBloq):
-            return counts
+            callees = get_bloq_callee_counts(bloq, ignore_decomp_failure=False)
+            return Counts.total((get_callee_cost(callee), _whole(n)) for callee, n in callees)
+        counts = Counts.total(
+            (get_callee_cost(b), n) for b, n in bloq.build_call_graph(None).items()
+        )
         if bloq.subroutine is not None and OTHER in counts.breakdown:
             claimed = dict(counts.breakdown)
             claimed[bloq.subroutine] = claimed.get(bloq.subroutine, 0) + claimed.pop(OTHER)

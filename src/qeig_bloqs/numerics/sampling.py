@@ -63,7 +63,11 @@ class SamplingNoise:
             _solve(slow + 5 / 8 * slow_overlap, fast + 5 / 8 * fast_overlap, error),
             _solve(slow_overlap, fast_overlap, 8 / 13 * error),
         )
-        return ceil(minimum(_solve(slow, fast, error / sqrt(m)), by_overlaps))
+        by_columns = _solve(slow, fast, error / sqrt(m))
+        t = ln(3 * (self.size + m) / self.delta)
+        widest = maximum(spread, m * self.parts * variance)
+        by_bernstein = _solve(sqrt(2 * t * widest), 2 * t * reach / 3, error)
+        return ceil(minimum(by_columns, by_overlaps, by_bernstein))
 
     def samples_within(self, rank: Int, error: Real) -> Int:
         """Samples for ‖Π·E·Z‖ ≤ error, for a fixed projector Π and isometry Z of that rank."""

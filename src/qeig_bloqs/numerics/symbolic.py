@@ -24,6 +24,8 @@ Real: TypeAlias = Any
 #: Relative float noise that rounding up ignores, so that 0.3 / 0.1 and 3 round alike.
 _FLOAT_NOISE = 4e-15
 
+_PLAIN = frozenset({int, float})
+
 
 def is_symbolic(*values: Any) -> bool:
     """Whether any value is a sympy expression that is not a plain number."""
@@ -94,6 +96,8 @@ def folded(
 
         @functools.wraps(function)
         def either(*args: Any) -> Any:
+            if _PLAIN.issuperset(map(type, args)):
+                return function(*args)
             return symbolic(*args) if is_symbolic(*args) else function(*map(to_python, args))
 
         return either

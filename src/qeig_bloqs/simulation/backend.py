@@ -59,7 +59,7 @@ class Backend(abc.ABC):
 
     @property
     def spent(self) -> Counts:
-        return sum((count(shot) * runs for shot, runs in self.ledger.items()), Counts())
+        return Counts.total((count(shot), runs) for shot, runs in self.ledger.items())
 
     def _draw(self, runs: int, probabilities: NDArray[Any]) -> NDArray[np.int64]:
         """Counts of outcomes whose probabilities may add up to less than 1."""

@@ -9,14 +9,14 @@ from collections.abc import Sequence
 from typing import Any
 
 import attrs
-from qualtran import Bloq, CompositeBloq, CtrlSpec, Register, Signature
+from qualtran import Bloq, CompositeBloq, CtrlSpec, Register, Side, Signature
 from qualtran.drawing import Circle, Text
 from qualtran.resource_counting import QubitCount
 
 from qeig_bloqs.bloqs.core import tally
 from qeig_bloqs.bloqs.core.circuit import GRADIENT, Circuit
 from qeig_bloqs.bloqs.core.composite import Unrolled, to_composite
-from qeig_bloqs.bloqs.core.steps import CACHED_BLOQS, Call, inverse, register
+from qeig_bloqs.bloqs.core.steps import CACHED_BLOQS, Call, inverse, layout, register
 from qeig_bloqs.numerics.symbolic import Int
 
 _cached = functools.lru_cache(maxsize=CACHED_BLOQS)
@@ -91,17 +91,17 @@ class CircuitBloq(Bloq):
     def my_static_costs(self, cost_key: Any) -> Any:
         return self.qubits if isinstance(cost_key, QubitCount) else NotImplemented
 
-    def _variant(self, *, invert: bool = False, controls: int = 0) -> CircuitBloq:
+    def variant(self, *, invert: bool = False, controls: int = 0) -> CircuitBloq:
         invert = invert and not self.is_self_inverse
         return Variant(self, invert, controls) if invert or controls else self
 
     def adjoint(self) -> Bloq:
-        return self._variant(invert=True)
+        return self.variant(invert=True)
 
     def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, Any]:
         if ctrl_spec != CtrlSpec():
             return super().get_ctrl_system(ctrl_spec)
-        form = self._variant(controls=1)
+        form = self.variant(controls=1)
         return form, control_adder(form)
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> Any:
@@ -138,7 +138,7 @@ def _signature(bloq: CircuitBloq) -> Signature:
 @_cached
 def _qubits(bloq: CircuitBloq) -> Int:
     peak, _ = tally.growth(_folded(bloq).steps)
-    return sum(register.total_bits() for register in bloq.signature.lefts()) + peak
+    return sum(size for _, side, size in layout(bloq) if side is not Side.RIGHT) + peak
 
 
 def port(name: str, bitsize: Int, *side: Any) -> Register | None:
@@ -188,8 +188,8 @@ class Variant(CircuitBloq):
     def query(self) -> str | None:
         return self.base.query
 
-    def _variant(self, *, invert: bool = False, controls: int = 0) -> CircuitBloq:
-        return self.base._variant(invert=self.inverted != invert, controls=self.controls + controls)
+    def variant(self, *, invert: bool = False, controls: int = 0) -> CircuitBloq:
+        return self.base.variant(invert=self.inverted != invert, controls=self.controls + controls)
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> Any:
         is_control = reg is not None and reg.name in self.control_names

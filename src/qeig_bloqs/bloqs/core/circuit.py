@@ -43,6 +43,7 @@ UNROLL_LIMIT = 200_000
 
 H, X, Z, S, T = Hadamard(), XGate(), ZGate(), SGate(), TGate()
 _CNOT = CNOT()
+_ANDS = {(a, b): And(a, b) for a in (0, 1) for b in (0, 1)}
 _GATES = (
     XGate,
     ZGate,
@@ -56,6 +57,19 @@ _GATES = (
     Toffoli,
     TwoBitCSwap,
 )
+
+
+class _Under:
+    """Swaps a circuit's control in and out. As a generator it would be a tenth of all counting."""
+
+    def __init__(self, circuit: Circuit, control: Wires | None):
+        self._circuit, self._control = circuit, control
+
+    def __enter__(self) -> None:
+        self._circuit.control, self._control = self._control, self._circuit.control
+
+    def __exit__(self, *error: object) -> None:
+        self._circuit.control = self._control
 
 
 class Circuit:
@@ -74,7 +88,7 @@ class Circuit:
     def open(self, registers: Iterable[Register]) -> None:
         """Give wires to the input registers that have none yet."""
         for port in registers:
-            if port.side & Side.LEFT and port.name not in self.ports:
+            if port.side is not Side.RIGHT and port.name not in self.ports:
                 self.ports[port.name] = self._fresh(port.total_bits())
 
     def __getitem__(self, name: str) -> Wires:
@@ -132,7 +146,7 @@ class Circuit:
             return self._place(bloq, **wires)
         control = self.control
         with self.uncontrolled():
-            if isinstance(bloq, _GATES):
+            if type(bloq) in _GATES:
                 self._add_controlled_gate(bloq, control, wires)
                 return wires
         from qeig_bloqs.bloqs.core.foreign import controlled_form
@@ -173,7 +187,7 @@ class Circuit:
 
     def both(self, first: Wires, second: Wires, values: tuple[int, int] = (1, 1)) -> Wires:
         """A new qubit that holds first ∧ second. Use it inside `compute`."""
-        return self._place(And(*values), ctrl=first + second)["target"]
+        return self._place(_ANDS[values], ctrl=first + second)["target"]
 
     def all_zero(self, wires: Wires) -> Wires:
         """A qubit that says whether `wires` are all 0. Use it inside `compute`."""
@@ -206,14 +220,11 @@ class Circuit:
         else:
             self._place(Rotation(rotation_eps, angle), q=self.control)
 
-    @contextmanager
-    def under(self, control: Wires | None) -> Iterator[None]:
+    def under(self, control: Wires | None) -> _Under:
         """Replace the current control for the block."""
-        outer, self.control = self.control, control
-        yield
-        self.control = outer
+        return _Under(self, control)
 
-    def uncontrolled(self) -> Any:
+    def uncontrolled(self) -> _Under:
         """For steps that cancel by themselves when the control is off."""
         return self.under(None)
 

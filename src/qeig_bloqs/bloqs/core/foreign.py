@@ -43,18 +43,19 @@ def controlled_form(bloq: Bloq) -> tuple[Bloq, str]:
     """A bloq under one more control, and the name of that control's register."""
     if not isinstance(bloq, CircuitBloq) and _needs_gate_by_gate_control(bloq):
         bloq = GateByGate(bloq)
+    if isinstance(bloq, CircuitBloq):
+        return _with_control(bloq)
     form = bloq.controlled()
     names = {port.name for port in bloq.signature}
     added = [port.name for port in form.signature if port.name not in names]
     if len(added) != 1 or len(form.signature) != len(bloq.signature) + 1:
-        return _generic_control(bloq)
+        return _with_control(Renamed(bloq))
     return form, added[0]
 
 
-def _generic_control(bloq: Bloq) -> tuple[Bloq, str]:
-    """For a bloq whose own controlled form renames its registers."""
-    form = Renamed(bloq).controlled()
-    return form, form.signature[0].name
+def _with_control(bloq: CircuitBloq) -> tuple[Bloq, str]:
+    form = bloq.variant(controls=1)
+    return form, form.ports()[0].name
 
 
 def _needs_gate_by_gate_control(bloq: Bloq) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import operator
-from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import attrs
@@ -56,18 +56,22 @@ class Summed(Bloq):
         return f"Σ over j < {self.count}"
 
 
-def callees(steps: list[Step]) -> dict[Bloq, Int]:
-    counts: dict[Bloq, Int] = defaultdict(int)
+def _calls(steps: list[Step], times: Int) -> Iterator[tuple[Bloq, Int]]:
     for step in steps:
         if isinstance(step, Call):
-            if not isinstance(step.bloq, Allocate | Free):
-                counts[step.bloq] += 1
+            if type(step.bloq) not in (Allocate, Free):
+                yield step.bloq, times
         elif step.index is not None:
-            counts[Summed(tuple(callees(step.steps).items()), step.index, step.count)] += 1
+            yield Summed(tuple(callees(step.steps).items()), step.index, step.count), times
         else:
-            for bloq, count in callees(step.steps).items():
-                counts[bloq] += count * step.count
-    return dict(counts)
+            yield from _calls(step.steps, times * step.count)
+
+
+def callees(steps: list[Step]) -> dict[Bloq, Int]:
+    counts: dict[Bloq, Int] = {}
+    for bloq, times in _calls(steps, 1):
+        counts[bloq] = counts.get(bloq, 0) + times
+    return counts
 
 
 @functools.lru_cache(maxsize=CACHED_BLOQS)
@@ -83,7 +87,7 @@ def width(bloq: Bloq) -> Int:
 def largest(*sizes: Int) -> Int:
     """The maximum of sums of sizes, without those that another visibly exceeds."""
     if not is_symbolic(*sizes):
-        return maximum(*sizes)
+        return max(sizes)
 
     def covers(a: Int, b: Int) -> bool:
         return all(c >= 0 for c in sympy.sympify(a - b).as_coefficients_dict().values())

@@ -159,9 +159,15 @@ class WalkPhaseEstimation(WindowedEstimation):
         def apply_powers(bit: Any) -> None:
             with c.controlled_by(bit(0)):
                 c.add(walk, **wires)
-            for place in c.each(self.window.bitsize - 1):
-                reverse_unless(bit(place + 1))
-                repeat(c, walk, 2**place, **wires)
-                reverse_unless(bit(place + 1))
+            places = self.window.bitsize - 1
+            if c.unrolled:
+                for place in c.each(places):
+                    reverse_unless(bit(place + 1))
+                    repeat(c, walk, 2**place, **wires)
+                    reverse_unless(bit(place + 1))
+                return
+            for _ in c.loop(2 * places):  # Counted together, they are hundreds of bloqs fewer.
+                reverse_unless(bit(1))
+            repeat(c, walk, 2**places - 1, **wires)
 
         self._estimate(c, apply_powers)
