@@ -7,7 +7,6 @@ import pkgutil
 import attrs
 import numpy as np
 import pytest
-import sympy
 from qualtran import Bloq, DecomposeTypeError
 from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
 from qualtran.testing import assert_valid_cbloq
@@ -23,6 +22,7 @@ from qeig_bloqs.bloqs.transforms.evolution import HalfEvolution
 from qeig_bloqs.catalog import ENTRIES, examples
 from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Sizes
 from qeig_bloqs.costs.logical import LogicalCost, count, logical_qubits
+from qeig_bloqs.numerics.symbolic import substitute
 from qeig_bloqs.simulation import block, to_cirq
 from tests.support.gates import gate_block, input_qubits, random_state, run_gates
 
@@ -140,8 +140,8 @@ def test_symbolic_costs_with_numbers_put_in_are_the_concrete_ones(entry, model):
     symbolic = costs(SYMBOLS)
     # The banded formula is for sizes at which every amplification has a gain above 1.
     for numbers in (LARGE,) if entry.name == "banded_encoding" else (ODD, TINY):
-        values = {k: sympy.sympify(v) for k, v in SYMBOLS.substitutions(numbers).items()}
-        assert {k: sympy.sympify(v).xreplace(values) for k, v in symbolic.items()} == costs(numbers)
+        values = SYMBOLS.substitutions(numbers)
+        assert {k: substitute(v, values) for k, v in symbolic.items()} == costs(numbers)
 
 
 @each(CIRCUITS)

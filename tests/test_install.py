@@ -14,7 +14,7 @@ import pytest
 from tests.cli.support import KARATE, ROOT
 
 UV, PIP = ([sys.executable, "-m", name] for name in ("uv", "pip"))
-ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}
 
 
 def first_that_works(folder, *commands):

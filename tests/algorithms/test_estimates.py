@@ -11,6 +11,7 @@ from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
 import qeig_bloqs as qe
 from qeig_bloqs.bloqs.core.procedure import stages
 from qeig_bloqs.catalog.parts import SPIKED
+from qeig_bloqs.numerics.symbolic import substitute
 from tests.support.oracles import Diagonal
 
 METHODS = pytest.mark.parametrize("method", ["gaussian", "tomography"])
@@ -44,9 +45,8 @@ def test_symbols_give_the_same_as_numbers(method, schedule):
         for values in (symbols, numbers)
     )
     values = {symbols[name]: sympy.sympify(number) for name, number in numbers.items()}
-    assert symbolic.circuit_runs.subs(values) == concrete.circuit_runs
-    for name in ("t_count", "logical_qubits", "matrix_queries"):
-        found = getattr(symbolic, name).xreplace(values)
+    for name in ("t_count", "logical_qubits", "matrix_queries", "circuit_runs"):
+        found = substitute(getattr(symbolic, name), values)
         assert found.is_Integer and int(found) == pytest.approx(getattr(concrete, name), rel=1e-12)
     assert symbolic.physical is None and json.dumps(symbolic.to_dict()["error_budget"])
 

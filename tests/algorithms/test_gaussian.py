@@ -7,6 +7,7 @@ import pytest
 import qeig_bloqs as qe
 from qeig_bloqs.algorithms import noisy_power_method
 from qeig_bloqs.algorithms.power_method import best_supported
+from qeig_bloqs.catalog.parts import SPIKED
 from qeig_bloqs.matrices import worst_spectrum
 from tests.support.oracles import Diagonal
 
@@ -80,12 +81,16 @@ def test_a_small_delta_costs_only_a_logarithm():
     assert loose.matrix_queries < tight.matrix_queries < 100 * loose.matrix_queries
 
 
-@pytest.mark.parametrize("schedule", ["tuned", "paper"])
-def test_karate(schedule):
-    eps = 0.01 if schedule == "tuned" else 0.3
-    result = qe.run(qe.Problem.from_matrix(KARATE, eps=eps), "gaussian", seed=0, schedule=schedule)
-    assert meets_eps(result, KARATE, eps)
+def test_karate():
+    result = qe.run(qe.Problem.from_matrix(KARATE), "gaussian", seed=0)
+    assert meets_eps(result, KARATE, 0.01)
     assert result.eigenvalues == pytest.approx([6.725698], rel=2e-3)
+    assert result.spent == result.estimate.counts
+
+
+def test_paper_schedule_runs_on_the_emulator():
+    result = qe.run(qe.Problem.from_matrix(SPIKED), "gaussian", seed=0, schedule="paper")
+    assert meets_eps(result, SPIKED, 0.01)
     assert result.spent == result.estimate.counts
 
 

@@ -188,7 +188,7 @@ def test_a_given_threshold_saves_the_search_and_is_checked():
     ("schedule", "backend"), [("tuned", "cirq"), ("tuned", "emulator"), ("paper", "emulator")]
 )
 def test_eigenvalue_task(schedule, backend):
-    problem = qe.Problem.from_matrix([[0.3, -1], [-1, -1.5]])
+    problem = qe.Problem.from_matrix([[-1.0, 1], [1, -0.9]])
     cost = qe.estimate(problem, schedule=schedule, task="eigenvalue")
     assert abs(execute(cost.bloq_with_data(), backend, 0).value - 1) <= problem.gap / 100
 

@@ -26,6 +26,7 @@ from qeig_bloqs.bloqs.memory import EntryOracle, OracleRead, TableLookup
 from qeig_bloqs.bloqs.states import GaussianWindowState, KPStatePreparation
 from qeig_bloqs.bloqs.transforms import HamiltonianSimulation
 from qeig_bloqs.costs.logical import count
+from qeig_bloqs.numerics.gaussian_window import amplitudes, outcome_distribution
 from qeig_bloqs.simulation import block, state, to_cirq
 from qeig_bloqs.simulation.closed_forms import ClosedForms
 from tests.support.gates import gate_state, random_state, run_gates
@@ -69,13 +70,15 @@ def test_phase_estimation_controls_a_unitary_that_qualtran_cannot():
 
 @pytest.mark.parametrize("a", [0.3, -0.7])
 @pytest.mark.parametrize(
-    ("bits", "low", "high"), [(7, 1.2e-2, 1.4e-2), (8, 2.2e-7, 2.4e-7), (9, 0, 1e-14)]
+    ("bits", "low", "high"), [(7, 1.2e-2, 1.4e-2), (8, 2.2e-7, 2.4e-7), (9, 0, 1e-15)]
 )
 def test_outcomes_at_width_64_are_the_discrete_gaussian_of_theorem_4_2(a, bits, low, high):
     bloq = GaussianPhaseEstimation(ZPowGate(a / 4), window=GaussianWindowState(bits, 64.0, 52))
     final = to_cirq(bloq, fast=True).apply(np.eye(2 << bits, 1, -1))
-    probabilities = abs(final[1::2, 0]) ** 2
-    errors = (8 * np.arange(2**bits) / 2**bits - a + 4) % 8 - 4
+    probabilities = outcome_distribution(amplitudes(bits, 64.0), np.pi * a / 4)
+    # The circuit's powers lose a few more digits to float rounding than the last bound has.
+    np.testing.assert_allclose(abs(final[1::2, 0]) ** 2, probabilities, atol=1e-13, rtol=0)
+    errors = 8 * np.fft.fftfreq(2**bits) - a
     gaussian = np.exp(-np.pi * (errors / (8 / (np.sqrt(2) * 64))) ** 2)
     assert low <= abs(probabilities - gaussian / gaussian.sum()).sum() / 2 <= high
     if bits > 7:
@@ -185,12 +188,12 @@ def test_trace_state_is_the_flattened_block():
 def test_eigenvalue_marker_counts_the_large_eigenvalues():
     encoding = EntrywiseEncoding.from_matrix([[0.2, -0.4], [-0.4, -0.5]], 12)  # 0.38 and −0.68
     evolution = HamiltonianSimulation(encoding, np.pi / 2, 1e-3)
-    bloq = EigenvalueMarker(evolution, GaussianWindowState(5, 7.0, 30), 0.5)
-    points = np.arange(32)
-    marked = np.minimum(points, 32 - points) * 4 / 32 >= 0.5
+    bloq = EigenvalueMarker(evolution, GaussianWindowState(4, 4.0, 30), 0.5)
+    points = np.arange(16)
+    marked = np.minimum(points, 16 - points) * 4 / 16 >= 0.5
     phases = np.pi / 2 * np.linalg.eigvalsh(encoding.alpha * block(encoding))
     wanted = np.mean([(abs(spectrum(bloq.window, phase)) ** 2)[marked].sum() for phase in phases])
-    assert np.linalg.norm(state(bloq)) ** 2 == pytest.approx(wanted, abs=2 * 5e-3)  # Five powers.
+    assert np.linalg.norm(state(bloq)) ** 2 == pytest.approx(wanted, abs=2 * 4e-3)  # Four powers.
     assert ClosedForms().norm(bloq) ** 2 == pytest.approx(wanted, abs=1e-4)
 
 

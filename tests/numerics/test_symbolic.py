@@ -28,7 +28,8 @@ def test_rounding_ignores_float_noise():
 )
 def test_sums(term):
     wanted = sum(sympy.sympify(term).subs({n: 9, j: i}) for i in range(9))
-    assert symbolic.total(term, j, n).subs(n, 9) == wanted
+    total = symbolic.total(term, j, n)
+    assert total.subs(n, 9) == symbolic.substitute(total, {n: 9}) == wanted
 
 
 def test_folded_functions_print_pickle_and_lambdify():

@@ -18,7 +18,7 @@ from qeig_bloqs.bloqs.core.procedure import Procedure, stages
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.choices import ENCODINGS, METHODS, SCHEDULES, TASKS, require_choice
 from qeig_bloqs.costs.hardware import DEFAULT_PRESET, Hardware
-from qeig_bloqs.costs.logical import Counts, count, logical_qubits
+from qeig_bloqs.costs.logical import Counts, collector_paused, count, logical_qubits
 from qeig_bloqs.costs.surface_code import PhysicalCost, physical_cost
 from qeig_bloqs.errors import InputError, TooLargeError
 from qeig_bloqs.matrices import Problem
@@ -225,6 +225,7 @@ def _require_precise(oracle: Any, needed: Real) -> None:
             )
 
 
+@collector_paused()
 def estimate(
     problem: Problem,
     method: str = "tomography",

@@ -49,7 +49,7 @@ def bits_for(width: Real, error: Real) -> Int:
 
 def outcome_distribution(window: NDArray[Any], phase: float) -> NDArray[np.float64]:
     """The exact probabilities of each outcome y, which estimates `phase` as 2πy/N."""
-    spectrum = np.fft.fft(window * np.exp(1j * phase * np.arange(len(window))))
+    spectrum = np.fft.fft(window * np.exp(1j * phase * (np.arange(len(window)) - len(window) // 2)))
     return np.abs(spectrum) ** 2 / len(window)
 
 

@@ -9,12 +9,14 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeAlias
 
 import sympy
+
+__all__ = ["substitute"]
 
 #: A Python integer or a sympy expression. Sympy has no type information, hence `Any`.
 Int: TypeAlias = Any
@@ -208,13 +210,27 @@ def log2(x: Real) -> Real:
     return math.log2(x)
 
 
+def substitute(expression: Any, values: Mapping[Any, Any]) -> Any:
+    """Sympy's `xreplace`, visiting each shared subexpression once and not once per occurrence."""
+    done = {old: sympy.sympify(new) for old, new in values.items()}
+
+    def visit(part: Any) -> Any:
+        if part not in done:
+            args = tuple(map(visit, part.args))
+            same = all(new is old for new, old in zip(args, part.args, strict=True))
+            done[part] = part if same else part.func(*args)
+        return done[part]
+
+    return visit(sympy.sympify(expression))
+
+
 class Total(sympy.Sum):
     """A finite sum that adds itself up as soon as substitution makes its bounds numbers."""
 
     def __new__(cls, term: Any, limits: Any) -> Any:
         index, first, last = map(sympy.sympify, limits)
         if first.is_Integer and last.is_Integer:
-            terms = (term.xreplace({index: sympy.Integer(i)}) for i in range(first, last + 1))
+            terms = (substitute(term, {index: i}) for i in range(first, last + 1))
             return sympy.Add(*terms)
         # Sum's constructor only normalises, and walks the whole term to do it.
         total = sympy.Expr.__new__(cls, term, sympy.Tuple(index, first, last))
@@ -249,7 +265,7 @@ class Definitions(dict[sympy.Symbol, Any]):
     def expand(self, expression: Any) -> Any:
         """The expression in the inputs alone."""
         return (
-            to_python(expression.xreplace(self._expanded))
+            to_python(substitute(expression, self._expanded))
             if is_symbolic(expression)
             else expression
         )
@@ -258,7 +274,7 @@ class Definitions(dict[sympy.Symbol, Any]):
     def _expanded(self) -> dict[sympy.Symbol, Any]:
         expanded: dict[sympy.Symbol, Any] = {}
         for symbol, definition in self.items():
-            expanded[symbol] = definition.xreplace(expanded)
+            expanded[symbol] = substitute(definition, expanded)
         return expanded
 
 

@@ -33,7 +33,15 @@ from qualtran.bloqs.mcmt import And
 
 from qeig_bloqs.bloqs.core.gates import UNKNOWN_EXPONENT, Rotation
 from qeig_bloqs.bloqs.core.steps import NO_WIRES, Call, Loop, Step, Wires, inverse, layout, register
-from qeig_bloqs.numerics.symbolic import Int, Real, at_least_zero, is_symbolic, maximum, positive
+from qeig_bloqs.numerics.symbolic import (
+    Int,
+    Real,
+    at_least_zero,
+    is_symbolic,
+    maximum,
+    positive,
+    substitute,
+)
 
 #: The register through which looked-up angles become phases. The builder threads it by itself.
 GRADIENT = "phase_gradient"
@@ -275,7 +283,7 @@ class Circuit:
         index = sympy.Dummy("j", integer=True, nonnegative=True)
         yield from self._folded(index, count=count, index=index)
         if is_symbolic(self.gradient_bits):
-            self.gradient_bits = self.gradient_bits.xreplace({index: count - 1})
+            self.gradient_bits = substitute(self.gradient_bits, {index: count - 1})
 
     def when(self, size: Int) -> Iterator[None]:
         """Run the body once if size > 0, which a symbolic size leaves open."""

@@ -154,7 +154,7 @@ class Adapted(Encoding):
         c.uncompute(signal)
 
     def __str__(self) -> str:
-        return str(self.bloq)
+        return f"Adapted[{self.bloq}]"
 
 
 def as_encoding(bloq: Any) -> Encoding:

@@ -15,7 +15,7 @@ from qualtran.bloqs.bookkeeping import Allocate, Free
 from qualtran.resource_counting import QubitCount, get_cost_value
 
 from qeig_bloqs.bloqs.core.steps import CACHED_BLOQS, Call, Loop, Step, layout
-from qeig_bloqs.numerics.symbolic import Int, is_symbolic, maximum, total
+from qeig_bloqs.numerics.symbolic import Int, is_symbolic, maximum, substitute, total
 
 
 @attrs.frozen(cache_hash=True)
@@ -121,5 +121,5 @@ def _loop_growth(loop: Loop) -> tuple[Int, Int]:
     if loop.width_factor != 1:
         return peak * loop.width_factor, net * loop.width_factor
     if loop.index is not None:
-        return sympy.sympify(peak).xreplace({loop.index: loop.count - 1}), 0
+        return substitute(peak, {loop.index: loop.count - 1}), 0
     return peak + max(net, 0) * (loop.count - 1), net * loop.count

@@ -101,11 +101,11 @@ class TableLookup(CircuitBloq):
 
     @functools.cached_property
     def repair_bits(self) -> Int:
-        """log₂ k′. Under `qrom` the one-hot register is no wider than a word."""
+        """log₂ k′. Under `qrom` the one-hot register is at most half a word wide."""
         best = sqrt(self.size / 2)
         if self._model == "qroam":
             return self._capped(best, 1)
-        return minimum(ceil_log2(best), floor(log2(self.word_bits)))
+        return minimum(ceil_log2(best), at_least_zero(floor(log2(self.word_bits)) - 1))
 
     @property
     def junk_bits(self) -> Int:

@@ -78,6 +78,7 @@ class KPStatePreparation(Encoding):
         memory: Any = "qram",
         *,
         subnormalised: bool = False,
+        holds: str = "vector",
     ) -> KPStatePreparation:
         values = vector.to_vector() if isinstance(vector, kp_tree.KPTree) else vector
         values = kp_tree.checked_vector(values)
@@ -88,7 +89,15 @@ class KPStatePreparation(Encoding):
         if not subnormalised and not np.any(values):
             raise InputError("the zero vector has no direction; prepare it subnormalised")
         kind = bool(np.iscomplexobj(values))
-        return cls(len(values), angle_bits, memory, kind, subnormalised, vector=Data.of(values))
+        return cls(
+            len(values),
+            angle_bits,
+            memory,
+            kind,
+            subnormalised,
+            holds=holds,
+            vector=Data.of(values),
+        )
 
     def holding(self, vector: NDArray[Any]) -> KPStatePreparation:
         """The same circuit with another vector in its tree."""
