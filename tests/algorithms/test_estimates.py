@@ -48,7 +48,7 @@ def test_symbols_give_the_same_as_numbers(method, schedule):
     for name in ("t_count", "logical_qubits", "matrix_queries", "circuit_runs"):
         found = substitute(getattr(symbolic, name), values)
         assert found.is_Integer and int(found) == pytest.approx(getattr(concrete, name), rel=1e-12)
-    assert symbolic.physical is None and json.dumps(symbolic.to_dict()["error_budget"])
+    assert symbolic.physical is None and json.loads(json.dumps(symbolic.to_dict()))["definitions"]
 
 
 @METHODS

@@ -175,7 +175,15 @@ class Estimate:
         return with_fields(bloq, given=tomography.working_threshold(self.problem, self.threshold))
 
     def to_dict(self) -> dict[str, Any]:
-        """One entry of `estimates` in the JSON output."""
+        """One entry of `estimates` in the JSON output.
+
+        A symbolic value is text in named quantities, which the key `definitions` then explains.
+        """
+        if self.definitions:
+            definitions = {str(name): str(value) for name, value in self.definitions.items()}
+            return attrs.evolve(self, definitions=Definitions()).to_dict() | {
+                "definitions": definitions
+            }
         names = (
             "method schedule memory task encoding alpha toffoli rotations t_count logical_qubits "
             "matrix_queries vector_queries circuit_runs failure_probability parameters breakdown "

@@ -33,7 +33,7 @@ INPUTS = {
     "d": "the dimension, or the length of a table",
     "s": "the most nonzeros in a row",
     "q": "the number of eigenvectors",
-    "gamma": "the gap after the last of them, at norm 1",
+    "gamma": "the gap after the last wanted eigenvalue, at norm 1",
     "epsilon": "the error allowed",
     "delta": "the chance of missing that",
     "b": "the bits of a word, a stored magnitude or an angle",

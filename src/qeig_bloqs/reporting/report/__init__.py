@@ -17,7 +17,7 @@ from qeig_bloqs.costs.hardware import DEFAULT_PRESET, Hardware
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem, atomic_write, check_writable
 from qeig_bloqs.reporting.report.page import Block, Section, page
-from qeig_bloqs.reporting.report.sections import Findings, collecting_rarely
+from qeig_bloqs.reporting.report.sections import Findings
 from qeig_bloqs.studies import Growth
 
 __all__ = ["SECTIONS", "Report", "report"]
@@ -127,14 +127,13 @@ def report(
     if entry_toffolis is not None and "computed" not in findings.memories:
         raise InputError("only --memory computed has --entry-toffolis; choose it, or drop them")
     names, sections = [part for part in _HEADINGS if part not in without], {}
-    with collecting_rarely():
-        verdict = findings.verdict()
-        if "crossover" in names:
-            _ = findings.search
-        for part in sorted(names, key=lambda part: part == "crossover"):
-            sections[part] = _section(findings, part)
-            if progress is not None:
-                progress(len(sections) / len(names))
+    verdict = findings.verdict()
+    if "crossover" in names:
+        _ = findings.search
+    for part in sorted(names, key=lambda part: part == "crossover"):
+        sections[part] = _section(findings, part)
+        if progress is not None:
+            progress(len(sections) / len(names))
     wanted = "singular vector" if problem.which == "singular" else "eigenvector"
     title = f"Quantum cost of {f'{problem.q} {wanted}s' if problem.q > 1 else f'one {wanted}'}"
     title += "" if name is None else f" of {_printable(name)}"

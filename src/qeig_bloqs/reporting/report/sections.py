@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
-import gc
 import importlib.metadata
 import platform
 from collections.abc import Callable, Iterator, Sequence
@@ -30,7 +28,6 @@ from qeig_bloqs.studies import Crossover, Growth, classical_cost, classical_quer
 #: The sizes of the scaling plot besides the problem's own. Each costs seconds to estimate.
 DENSE_SIZES, SPARSE_SIZES = (2**10, 2**64, 2**160), (2**16, 2**40)
 
-_ALLOCATIONS_PER_COLLECTION = 500_000
 
 _LIBRARIES = ("qualtran", "cirq-core", "numpy", "scipy", "sympy", "matplotlib")
 _BASELINES = {
@@ -52,21 +49,9 @@ _UNCOUNTED = {
 }
 
 
-@contextlib.contextmanager
-def collecting_rarely() -> Iterator[None]:
-    """Cached call graphs are many and long-lived, and rescanning them is a third of the work."""
-    before = gc.get_threshold()
-    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*before)
-
-
 def _search(*arguments: Any, **options: Any) -> Crossover:
     """A crossover without its estimates, which are too large to send between processes."""
-    with collecting_rarely():
-        return attrs.evolve(crossover(*arguments, **options), estimates=())
+    return attrs.evolve(crossover(*arguments, **options), estimates=())
 
 
 def _name(cost: Estimate) -> str:
