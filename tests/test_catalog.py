@@ -9,7 +9,11 @@ import numpy as np
 import pytest
 from qualtran import Bloq, DecomposeTypeError
 from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
-from qualtran.testing import assert_valid_cbloq
+from qualtran.testing import (
+    BloqCheckResult,
+    assert_valid_cbloq,
+    check_equivalent_bloq_example_counts,
+)
 
 import qeig_bloqs
 from qeig_bloqs.bloqs.core import Encoding, Shot
@@ -126,7 +130,7 @@ def test_large_example_has_integer_counts_that_its_decomposition_shares(entry):
     assert all(type(n) is int and n >= 0 for n in count(bloq).to_dict().values())
     bloq = entry.sized(attrs.evolve(ODD, model="qroam"))
     composite = bloq.decompose_bloq()
-    assert non_clifford(bloq) == non_clifford(composite)
+    assert get_cost_value(bloq, QECGatesCost()) == get_cost_value(composite, QECGatesCost())
     assert logical_qubits(bloq) == get_cost_value(composite, QubitCount())
 
 
@@ -142,6 +146,22 @@ def test_symbolic_costs_with_numbers_put_in_are_the_concrete_ones(entry, model):
     for numbers in (LARGE,) if entry.name == "banded_encoding" else (ODD, TINY):
         values = SYMBOLS.substitutions(numbers)
         assert {k: substitute(v, values) for k, v in symbolic.items()} == costs(numbers)
+
+
+@pytest.mark.parametrize(
+    "example",
+    [e for e in examples() if e.name.endswith("_small")],
+    ids=lambda example: example.name,
+)
+def test_qualtrans_own_check_of_callees_passes(example):
+    assert check_equivalent_bloq_example_counts(example)[0] == BloqCheckResult.PASS
+
+
+@each([entry for entry in ENTRIES if measures(entry)])
+def test_what_measures_has_no_adjoint_and_no_control(entry):
+    for form in (entry.small().adjoint, entry.small().controlled):
+        with pytest.raises(DecomposeTypeError, match="measures its qubits"):
+            form()
 
 
 @each(CIRCUITS)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import functools
 from typing import Any
 
-from qualtran import BloqExample
+from qualtran import Bloq, BloqExample
+from qualtran.bloqs.basic_gates import GlobalPhase
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
 
 from qeig_bloqs.bloqs.core.data import without_data
@@ -17,9 +18,13 @@ __all__ = ["examples"]
 ENTRIES: list[Entry] = [*access.ENTRIES, *subroutines.ENTRIES, *algorithms.ENTRIES]
 
 
+def _ignore_global_phase(bloq: Bloq) -> Bloq | None:
+    return None if isinstance(bloq, GlobalPhase) else bloq
+
+
 def examples() -> list[BloqExample[Any]]:
     """The examples, named `…_small`, `…_large` and `…_symbolic`."""
-    generalizers = (ignore_split_join, ignore_alloc_free, without_data)
+    generalizers = (ignore_split_join, ignore_alloc_free, without_data, _ignore_global_phase)
     return [
         BloqExample(
             make, f"{entry.name}_{size}", entry.bloq_class, generalizers, entry.bloq_class.__doc__

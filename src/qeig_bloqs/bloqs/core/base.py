@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import attrs
-from qualtran import Bloq, CompositeBloq, CtrlSpec, Register, Side, Signature
+from qualtran import Bloq, CompositeBloq, CtrlSpec, DecomposeTypeError, Register, Side, Signature
 from qualtran.drawing import Circle, Text
 from qualtran.resource_counting import QubitCount
 
@@ -106,6 +106,18 @@ class CircuitBloq(Bloq):
 
     def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> Any:
         return Text(str(self)) if reg is None else super().wire_symbol(reg, idx)
+
+
+class Measuring(CircuitBloq):
+    """A bloq that measures all its qubits, and so has no registers, adjoint or controlled form."""
+
+    def registers(self) -> list[Register]:
+        return []
+
+    def variant(self, *, invert: bool = False, controls: int = 0) -> CircuitBloq:
+        raise DecomposeTypeError(
+            f"{self} measures its qubits; it has no adjoint or controlled form"
+        )
 
 
 def control_adder(form: Bloq) -> Any:

@@ -9,7 +9,7 @@ import attrs
 from qualtran import Bloq, QUInt, Register, Side
 from qualtran.bloqs.arithmetic import Add
 
-from qeig_bloqs.bloqs.core.base import CircuitBloq, port
+from qeig_bloqs.bloqs.core.base import CircuitBloq, Measuring, port
 from qeig_bloqs.bloqs.core.circuit import GRADIENT, Circuit, S, T, Z
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Measure, Reset, Rotation
 from qeig_bloqs.bloqs.core.layers import hadamards
@@ -109,14 +109,11 @@ class MeasureAll(CircuitBloq):
 
 
 @attrs.frozen(cache_hash=True)
-class Shot(CircuitBloq):
+class Shot(Measuring):
     """One run of the quantum computer: all qubits start in |0⟩, `body` acts, all are measured."""
 
     body: Any
     rotation_eps: Real = DEFAULT_ROTATION_EPS
-
-    def registers(self) -> list[Register]:
-        return []
 
     def build(self, c: Circuit) -> None:
         inputs = _supply_gradient(c, self.body, self.rotation_eps)

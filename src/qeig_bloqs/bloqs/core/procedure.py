@@ -5,9 +5,9 @@ from __future__ import annotations
 import abc
 
 import attrs
-from qualtran import Bloq, Register
+from qualtran import Bloq
 
-from qeig_bloqs.bloqs.core.base import CircuitBloq
+from qeig_bloqs.bloqs.core.base import Measuring
 from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.data import with_fields
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
@@ -17,7 +17,7 @@ from qeig_bloqs.numerics.symbolic import Int, Real
 
 
 @attrs.frozen(cache_hash=True)
-class Procedure(CircuitBloq):
+class Procedure(Measuring):
     """A bloq with no registers, whose steps are `Shot`s or other procedures.
 
     Its inputs and results are classical. A driver executes the same steps on a backend.
@@ -29,14 +29,8 @@ class Procedure(CircuitBloq):
         """One run of `body`, with its rotations at this procedure's precision."""
         return with_fields(Shot(body), rotation_eps=self.rotation_eps)
 
-    def registers(self) -> list[Register]:
-        return []
-
     @abc.abstractmethod
     def build(self, c: Circuit) -> None: ...
-
-    def adjoint(self) -> Bloq:
-        raise TypeError(f"{self} measures its qubits, so it has no adjoint")
 
 
 @attrs.frozen(cache_hash=True)

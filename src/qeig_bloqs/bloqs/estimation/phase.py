@@ -135,12 +135,46 @@ class QubitizationWalk(Transformed):
 
 
 @attrs.frozen(cache_hash=True)
+class WalkPowers(CircuitBloq):
+    """|z⟩|ψ⟩ → |z⟩W^(z − N/2 + 1)|ψ⟩, in N/2 steps of which one is controlled.
+
+    Reflecting before and after turns W^k into W^(−k), so each bit of z but the last chooses between
+    the two for the price of a reflection (Babbush et al., 2018).
+    """
+
+    encoding: Encoding
+    bitsize: Int
+
+    def registers(self) -> list[Register | None]:
+        return [port("exponent", self.bitsize), *self.encoding.registers()]
+
+    def build(self, c: Circuit) -> None:
+        walk, z, last = QubitizationWalk(self.encoding), c["exponent"], self.bitsize - 1
+        wires = {"system": c["system"], "ancilla": c["ancilla"]}
+
+        def reverse_unless(bit: Wires) -> None:
+            with c.controlled_by(bit, 0):
+                flip_zero(c, c["ancilla"])
+
+        with c.controlled_by(z[last]):
+            c.add(walk, **wires)
+        if not c.unrolled:  # Counted together, the powers are hundreds of bloqs fewer.
+            for _ in c.loop(2 * last):
+                reverse_unless(z[0])
+            repeat(c, walk, 2**last - 1, **wires)
+            return
+        for place in c.each(last):
+            reverse_unless(z[last - 1 - place])
+            repeat(c, walk, 2**place, **wires)
+            reverse_unless(z[last - 1 - place])
+
+
+@attrs.frozen(cache_hash=True)
 class WalkPhaseEstimation(WindowedEstimation):
     """Gaussian phase estimation of the walk of a self-inverse encoding, in N/2 uncontrolled steps.
 
-    The cosine of the estimated phase estimates an eigenvalue of the block. Reflecting before and
-    after turns W^k into W^(−k), so each control qubit but one chooses between the two for the
-    price of a reflection (Babbush et al., 2018). Arguments are as for `GaussianPhaseEstimation`.
+    The cosine of the estimated phase estimates an eigenvalue of the block. Arguments are as for
+    `GaussianPhaseEstimation`.
     """
 
     encoding: Encoding = attrs.field(converter=as_encoding)
@@ -149,25 +183,6 @@ class WalkPhaseEstimation(WindowedEstimation):
         return [port(ESTIMATE, self.window.bitsize), *self.encoding.registers()]
 
     def build(self, c: Circuit) -> None:
-        walk = QubitizationWalk(self.encoding)
         wires = {"system": c["system"], "ancilla": c["ancilla"]}
-
-        def reverse_unless(bit: Wires) -> None:
-            with c.controlled_by(bit, 0):
-                flip_zero(c, c["ancilla"])
-
-        def apply_powers(bit: Any) -> None:
-            with c.controlled_by(bit(0)):
-                c.add(walk, **wires)
-            places = self.window.bitsize - 1
-            if c.unrolled:
-                for place in c.each(places):
-                    reverse_unless(bit(place + 1))
-                    repeat(c, walk, 2**place, **wires)
-                    reverse_unless(bit(place + 1))
-                return
-            for _ in c.loop(2 * places):  # Counted together, they are hundreds of bloqs fewer.
-                reverse_unless(bit(1))
-            repeat(c, walk, 2**places - 1, **wires)
-
-        self._estimate(c, apply_powers)
+        powers = WalkPowers(self.encoding, self.window.bitsize)
+        self._estimate(c, lambda _: c.add(powers, exponent=c[ESTIMATE], **wires))

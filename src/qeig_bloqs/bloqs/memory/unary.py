@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from qeig_bloqs.bloqs.core.circuit import Circuit, X
 from qeig_bloqs.bloqs.core.steps import Wires
-from qeig_bloqs.numerics.symbolic import Int, at_least_zero, folded
+from qeig_bloqs.numerics.symbolic import Int, at_least_zero, folded, positive
 
 
 @folded("nodes")
@@ -29,16 +29,21 @@ def unary_iteration(c: Circuit, address: Wires, size: Int, visit: Callable[[int]
     depth = at_least_zero(address.size - saved)
     with c.compute() as path:
         for _ in c.loop(depth):
-            c.both(Wires(1), Wires(1))
+            c.both(Wires(1), Wires(1), (1, 0))
     with c.under(c.control if address.is_empty else Wires(1)):
         for i in c.loop(size):
             visit(i)
+    with c.uncontrolled():  # Each fork moves its flag across and back; the first may be a bare bit.
+        for _ in c.loop(2 * at_least_zero(size - 1 - saved)):
+            c.cnot(Wires(1), Wires(1))
+        for _ in c.loop(4 * saved * positive(address.size)):
+            c.add(X, q=Wires(1))
     c.uncompute(path)
     others = branch_nodes(size) - address.size
     with c.reusing_qubits():  # The other nodes take their turn on the path's qubits.
         for _ in c.loop(others):
             with c.compute() as node:
-                c.both(Wires(1), Wires(1))
+                c.both(Wires(1), Wires(1), (1, 0))
             c.uncompute(node)
 
 
