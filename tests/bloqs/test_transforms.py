@@ -83,7 +83,7 @@ def qualtran_encodings():
 
 
 @pytest.mark.parametrize(
-    ("encoding", "matrix"), qualtran_encodings(), ids=lambda v: type(v).__name__
+    ("encoding", "matrix"), list(qualtran_encodings()), ids=lambda v: type(v).__name__
 )
 def test_qsvt_takes_any_qualtran_block_encoding(encoding, matrix):
     transformed = QSVT(encoding, Chebyshev.of(SERIES[2]))
