@@ -8,6 +8,7 @@ import math
 import numpy as np
 from scipy import special
 
+from qeig_bloqs.numerics.bisection import least_above
 from qeig_bloqs.numerics.symbolic import folded
 
 #: Up to this time the Bessel functions are summed; past it they are bounded.
@@ -35,18 +36,9 @@ def degree(time: float, error: float) -> int:
     t = abs(time)
     if t == 0:
         return 0
-    start, low, high = math.ceil(t), 0, 1
-
-    def enough(steps: int, goal: float) -> bool:
-        return _log_tail_bound(t, (start - t) + steps) <= math.log(goal)
-
-    summed = t <= _SUMMED_UP_TO
+    start, summed = math.ceil(t), t <= _SUMMED_UP_TO
     goal = error * 1e-6 if summed else error
-    while not enough(high, goal):
-        low, high = high, 2 * high
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if enough(middle, goal) else (middle, high)
+    high = least_above(0, lambda steps: _log_tail_bound(t, (start - t) + steps) <= math.log(goal))
     if not summed:
         return start + high - 1
     orders = np.arange(max(start - 1, 1), start + high)

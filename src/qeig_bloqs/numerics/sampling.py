@@ -10,6 +10,7 @@ import math
 
 import attrs
 
+from qeig_bloqs.numerics.bisection import least_above
 from qeig_bloqs.numerics.symbolic import Int, Real, ceil, folded, ln, maximum, minimum, sqrt
 
 
@@ -93,10 +94,4 @@ def start_columns(rank: int, delta: float) -> int:
         base = math.log(START_OVERLAP) + (math.log(rank) + math.log(m)) / 2
         return spare * base - math.lgamma(spare + 1) <= math.log(delta)
 
-    low, high = rank, 2 * rank
-    while not enough(high):
-        low, high = high, 2 * high
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if enough(middle) else (middle, high)
-    return high
+    return least_above(rank, enough)

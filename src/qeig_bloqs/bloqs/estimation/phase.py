@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import attrs
 import numpy as np
@@ -65,10 +66,12 @@ class WindowedEstimation(CircuitBloq):
     offset: float | None = attrs.field(default=None, kw_only=True, metadata={"data": True})
     rotation_eps: Real = attrs.field(default=DEFAULT_ROTATION_EPS, kw_only=True)
 
-    def _estimate(self, c: Circuit, apply_powers: Any) -> None:
+    @contextmanager
+    def _around_powers(self, c: Circuit) -> Iterator[Wires]:
+        """The block applies the powers, to the register that it is given."""
         z, last = c[ESTIMATE], self.window.bitsize - 1
         c.add(self.window.preparation, system=z)
-        apply_powers(lambda place: z[last - place])
+        yield z
         for place in c.loop(self.window.bitsize if self.dithered else 0):
             angle = (
                 math.ldexp(self.offset, place) if c.unrolled and self.offset is not None else None
@@ -111,15 +114,13 @@ class GaussianPhaseEstimation(WindowedEstimation):
     def build(self, c: Circuit) -> None:
         wires = {register.name: c[register.name] for register in self.ports()[1:]}
 
-        def apply_powers(bit: Any) -> None:
+        with self._around_powers(c) as z:
             for place in c.each(self.window.bitsize):
-                with c.controlled_by(bit(place)):
+                with c.controlled_by(z[self.window.bitsize - 1 - place]):
                     if hasattr(self.unitary, "power") and callable(self.unitary.power):
                         c.add(self.unitary.power(2**place), **wires)
                     else:
                         repeat(c, self.unitary, 2**place, **wires)
-
-        self._estimate(c, apply_powers)
 
 
 @attrs.frozen(cache_hash=True)
@@ -185,4 +186,5 @@ class WalkPhaseEstimation(WindowedEstimation):
     def build(self, c: Circuit) -> None:
         wires = {"system": c["system"], "ancilla": c["ancilla"]}
         powers = WalkPowers(self.encoding, self.window.bitsize)
-        self._estimate(c, lambda _: c.add(powers, exponent=c[ESTIMATE], **wires))
+        with self._around_powers(c) as z:
+            c.add(powers, exponent=z, **wires)
