@@ -10,12 +10,15 @@ from qeig_bloqs.algorithms.plan import (
     Plan,
 )
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenvectors
+from qeig_bloqs.algorithms.tomography.eigenvalue_plan import EigenvaluePlanner
 from qeig_bloqs.algorithms.tomography.encodings import Encodings
-from qeig_bloqs.algorithms.tomography.planner import Planner
+from qeig_bloqs.algorithms.tomography.planner import VectorsPlanner
 from qeig_bloqs.algorithms.tomography.searches import (
     scaled_precision,
 )
 from qeig_bloqs.algorithms.tomography.stages import stage_table
+from qeig_bloqs.algorithms.tomography.state_plan import StatePlanner
+from qeig_bloqs.algorithms.tomography.tasks import Planner
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.costs.logical import count
 from qeig_bloqs.errors import InputError
@@ -48,7 +51,12 @@ def plan(
         )
     if precision is not None:
         precision = scaled_precision(problem, precision)
-    planner = Planner(problem, task, schedule == "paper", memory, threshold_given, precision)
+    shared = problem, schedule == "paper", memory, threshold_given
+    planner: Planner
+    if task == "eigenvalue":
+        planner = EigenvaluePlanner(*shared, precision)
+    else:
+        planner = StatePlanner(*shared) if task == "state" else VectorsPlanner(*shared)
     encodings = Encodings(problem, planner.rounding, memory, stated, bands, planner.skew)
     if not planner.paper:
         # Locating an eigenvalue needs a block that is Hermitian to more than its rounding.
