@@ -6,12 +6,10 @@ from typing import Any, cast
 
 import attrs
 
-from qeig_bloqs.algorithms.plan import (
-    Plan,
-)
+from qeig_bloqs.algorithms.plan import Plan
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenvectors
 from qeig_bloqs.algorithms.tomography.eigenvalue_plan import EigenvaluePlanner
-from qeig_bloqs.algorithms.tomography.encodings import Encodings
+from qeig_bloqs.algorithms.tomography.encodings import EncodingKind, Request, candidates
 from qeig_bloqs.algorithms.tomography.planner import VectorsPlanner
 from qeig_bloqs.algorithms.tomography.searches import (
     scaled_precision,
@@ -19,6 +17,7 @@ from qeig_bloqs.algorithms.tomography.searches import (
 from qeig_bloqs.algorithms.tomography.stages import stage_table
 from qeig_bloqs.algorithms.tomography.state_plan import StatePlanner
 from qeig_bloqs.algorithms.tomography.tasks import Planner
+from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.costs.logical import count
 from qeig_bloqs.errors import InputError
@@ -30,6 +29,19 @@ from qeig_bloqs.numerics.symbolic import Real, is_symbolic, minimum
 _HOPELESS = 4
 
 _ONE_NOTE = "The counts hold for every q. The parameters and the budget are those of q ≥ 2."
+
+
+def _plan_with(planner: Planner, kind: EncodingKind, encoding: Encoding) -> Plan:
+    """The plan for one encoding, with that encoding's parameters and notes."""
+    found = planner.plan(kind.name, encoding)
+    per_use = {"queries_per_use": count(encoding).matrix_queries}
+    shares = found.accuracy.items()
+    return attrs.evolve(
+        found,
+        parameters={**found.parameters, **kind.parameters(encoding), **per_use},
+        accuracy={name.replace("entry rounding", kind.error_share): x for name, x in shares},
+        notes=found.notes + kind.notes(planner.problem, encoding),
+    )
 
 
 def plan(
@@ -57,22 +69,22 @@ def plan(
         planner = EigenvaluePlanner(*shared, precision)
     else:
         planner = StatePlanner(*shared) if task == "state" else VectorsPlanner(*shared)
-    encodings = Encodings(problem, planner.rounding, memory, stated, bands, planner.skew)
+    request = Request(problem, planner.rounding, memory, stated, bands, planner.skew)
     if not planner.paper:
         # Locating an eigenvalue needs a block that is Hermitian to more than its rounding.
         tree_error = planner.rounding / 32 if planner.locates else None
-        encodings = attrs.evolve(encodings, by_parity=True, tree_error=tree_error)
-    candidates = encodings.candidates(encoding)
+        request = attrs.evolve(request, by_parity=True, tree_error=tree_error)
+    choices = candidates(encoding, request)
 
     def price(bloq: Any) -> int:
         return int(count(bloq).matrix_queries if memory.model == "qram" else count(bloq).toffoli)
 
-    if len(candidates) > 1:
-        rates = [price(found) * found.alpha for _, found in candidates]
-        candidates = [
-            c for c, rate in zip(candidates, rates, strict=True) if rate <= _HOPELESS * min(rates)
+    if len(choices) > 1:
+        rates = [price(found) * found.alpha for _, found in choices]
+        choices = [
+            c for c, rate in zip(choices, rates, strict=True) if rate <= _HOPELESS * min(rates)
         ]
-    plans = [planner.plan(*candidate) for candidate in candidates]
+    plans = [_plan_with(planner, *choice) for choice in choices]
     best = plans[0] if len(plans) == 1 else min(plans, key=lambda found: price(found.bloq))
     if is_symbolic(problem.q) and task == "vectors" and not planner.paper:
         options: dict[str, Any] = {"encoding": encoding, "bands": bands}

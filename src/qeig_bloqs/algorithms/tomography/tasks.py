@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import abc
-from typing import cast
 
 import attrs
 
@@ -16,8 +15,6 @@ from qeig_bloqs.algorithms.plan import (
     stored_error,
 )
 from qeig_bloqs.algorithms.tomography.bloq import Thresholding
-from qeig_bloqs.algorithms.tomography.encodings import describe
-from qeig_bloqs.algorithms.tomography.given import given_notes
 from qeig_bloqs.algorithms.tomography.searches import (
     Searches,
     guess_is_basis_state,
@@ -26,16 +23,11 @@ from qeig_bloqs.algorithms.tomography.searches import (
 )
 from qeig_bloqs.algorithms.tomography.thresholds import THRESHOLD_SLACK
 from qeig_bloqs.bloqs.core.encoding import Encoding
-from qeig_bloqs.bloqs.encodings.given import GivenEncoding
 from qeig_bloqs.bloqs.memory.models import Memory
-from qeig_bloqs.costs.logical import count
 from qeig_bloqs.matrices import Problem
-from qeig_bloqs.matrices.problem import operator_of
 from qeig_bloqs.numerics.symbolic import Real, log2, named
 
-_ROW_SUMS_NOTE = "The bands use row sums that were measured classically from all the entries."
 _BASIS_NOTE = "The guess is taken to be a basis state, which costs no Toffolis to prepare."
-_FROBENIUS_NOTE = "The frobenius encoding first builds KP-trees of all d² entries, at no charge."
 
 
 @attrs.frozen
@@ -123,19 +115,10 @@ class Planner(abc.ABC):
         problem = self.problem
         working = shifted(problem, encoding) if shift(problem) else encoding
         found = self.task_plan(name, encoding, working)
-        notes: tuple[str, ...] = (_FROBENIUS_NOTE,) if name == "frobenius" else ()
-        if self.problem.has_data and describe(encoding).get("bands", 1) > 1:
-            notes = (_ROW_SUMS_NOTE,)
-        if (operator := operator_of(problem)) is not None:
-            notes = given_notes(operator, cast(GivenEncoding, encoding))
-            shares = found.accuracy.items()
-            accuracy = {name.replace("entry rounding", "encoding"): part for name, part in shares}
-            found = attrs.evolve(found, accuracy=accuracy)
+        notes: tuple[str, ...] = ()
         if self.threshold_promised and not problem.has_data:
             notes += (NORM_NOTE,)
         unknown = problem.overlap is not None and problem.guess is None
         if unknown and guess_is_basis_state(problem):
             notes += (_BASIS_NOTE,)
-        parameters = found.parameters | describe(encoding)
-        parameters["queries_per_use"] = count(encoding).matrix_queries
-        return attrs.evolve(found, parameters=parameters, notes=found.notes + notes)
+        return attrs.evolve(found, notes=found.notes + notes)

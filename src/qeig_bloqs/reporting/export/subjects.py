@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 from qualtran import Bloq
 
-from qeig_bloqs.algorithms.tomography.encodings import Encodings
+from qeig_bloqs.algorithms.tomography.encodings import Request, candidates
 from qeig_bloqs.bloqs.core.data import Data, with_fields
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.catalog import ENTRIES
@@ -39,7 +39,7 @@ def _encoding_of(problem: Problem, name: str, memory: Memory) -> Bloq:
             f"a circuit needs data: give {name} alone for its small example, "
             f"or a matrix file with one of {', '.join(_MATRIX_ENCODINGS)}"
         )
-    _, encoding = Encodings(problem, problem.eps, memory).candidates(_MATRIX_ENCODINGS[name])[0]
+    _, encoding = candidates(_MATRIX_ENCODINGS[name], Request(problem, problem.eps, memory))[0]
     return with_fields(encoding, matrix=Data.of(problem.dense()))
 
 

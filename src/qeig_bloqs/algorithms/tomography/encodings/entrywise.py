@@ -1,0 +1,27 @@
+"""`entrywise`: α is the padded dimension times the largest entry."""
+
+from __future__ import annotations
+
+from qeig_bloqs.algorithms.plan import unused_bits
+from qeig_bloqs.algorithms.tomography.encodings.kind import EncodingKind, oracle_parameters
+from qeig_bloqs.algorithms.tomography.encodings.request import Request
+from qeig_bloqs.bloqs.encodings.matrix import EntrywiseEncoding
+
+
+class Entrywise(EncodingKind[EntrywiseEncoding]):
+    name = "entrywise"
+
+    def build(self, request: Request) -> list[EntrywiseEncoding]:
+        oracle = request.oracle(request.error, by_slot=False)
+        is_own = request.memory.oracle is not None
+        skip = unused_bits(oracle.format, request.problem.max_entry) if is_own else 0
+        return [EntrywiseEncoding(oracle, skip, request.by_parity)]
+
+    def for_auto(self, request: Request) -> list[EntrywiseEncoding]:
+        return self.build(request) if False in request.accesses else []
+
+    def parameters(self, encoding: EntrywiseEncoding) -> dict[str, object]:
+        return oracle_parameters(encoding.oracle)
+
+
+KIND = Entrywise()

@@ -1,0 +1,48 @@
+"""What the library asks about a way to encode the matrix."""
+
+from __future__ import annotations
+
+import abc
+from collections.abc import Mapping
+from typing import ClassVar, Generic, TypeVar
+
+from qeig_bloqs.algorithms.tomography.encodings.request import Request
+from qeig_bloqs.bloqs.core.encoding import Encoding
+from qeig_bloqs.bloqs.memory.entries import EntryOracle
+from qeig_bloqs.matrices import Problem
+
+E = TypeVar("E", bound=Encoding)
+
+
+class EncodingKind(abc.ABC, Generic[E]):
+    """One value of `Estimate.encoding`. `E` is the class of its bloq."""
+
+    name: ClassVar[str]
+    #: Whether it encodes a matrix that is given by its entries, and not a problem's own operator.
+    reads_entries: ClassVar[bool] = True
+    #: Why all entries are read classically before it can be used, if they are.
+    preprocessing: ClassVar[str | None] = None
+    #: The options of `estimate` that only this encoding takes. Each is also one of its parameters.
+    options: ClassVar[tuple[str, ...]] = ()
+    #: The name of its share of ε.
+    error_share: ClassVar[str] = "entry rounding"
+
+    @abc.abstractmethod
+    def build(self, request: Request) -> list[E]:
+        """Its variants, for a user who names it. An `InputError` says why it does not apply."""
+
+    @abc.abstractmethod
+    def for_auto(self, request: Request) -> list[E]:
+        """The variants that `auto` compares with those of the other kinds; perhaps none."""
+
+    @abc.abstractmethod
+    def parameters(self, encoding: E) -> Mapping[str, object]:
+        """Its part of the plan's parameters."""
+
+    def notes(self, problem: Problem, encoding: E) -> tuple[str, ...]:
+        """What a reader of the estimate has to be told."""
+        return ()
+
+
+def oracle_parameters(oracle: EntryOracle) -> dict[str, object]:
+    return {"entry_bits": oracle.word_bits, "sparse_access": oracle.sparsity is not None}

@@ -1,0 +1,24 @@
+"""`sparse`: α is the padded sparsity times the largest entry."""
+
+from __future__ import annotations
+
+from qeig_bloqs.algorithms.tomography.encodings.kind import EncodingKind, oracle_parameters
+from qeig_bloqs.algorithms.tomography.encodings.request import Request
+from qeig_bloqs.bloqs.encodings.matrix import SparseEncoding
+
+
+class Sparse(EncodingKind[SparseEncoding]):
+    name = "sparse"
+
+    def build(self, request: Request) -> list[SparseEncoding]:
+        oracle = request.oracle(request.error, by_slot=True)
+        return [SparseEncoding(oracle, by_parity=request.by_parity)]
+
+    def for_auto(self, request: Request) -> list[SparseEncoding]:
+        return self.build(request) if True in request.accesses else []
+
+    def parameters(self, encoding: SparseEncoding) -> dict[str, object]:
+        return oracle_parameters(encoding.oracle)
+
+
+KIND = Sparse()
