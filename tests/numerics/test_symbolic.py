@@ -23,6 +23,16 @@ def test_rounding_ignores_float_noise():
     )
 
 
+@pytest.mark.parametrize("rounded", [symbolic.ceil, symbolic.floor])
+@pytest.mark.parametrize("logarithm", [symbolic.ln, symbolic.log2])
+def test_the_logarithm_of_a_ratio_that_is_one_up_to_rounding_is_zero(rounded, logarithm):
+    x = sympy.Symbol("x", positive=True)
+    count = rounded(logarithm(symbolic.maximum(0.75 * x, 1e-9) / (0.75 * x)))
+    function = sympy.lambdify(x, count)
+    for value in (i / 1000 for i in range(1, 200)):
+        assert count.subs(x, value) == function(value) == 0
+
+
 @pytest.mark.parametrize(
     "term", [3 * n, 2 * j + n, 5 * 2**j - 1, j**2 * n, symbolic.ceil_div(n, 2**j)], ids=str
 )

@@ -25,8 +25,10 @@ Int: TypeAlias = Any
 #: A Python float or a sympy expression.
 Real: TypeAlias = Any
 
-#: Relative float noise that rounding up ignores, so that 0.3 / 0.1 and 3 round alike.
-_FLOAT_NOISE = 4e-15
+#: The float noise that rounding ignores. Sympy reorders products, so a value that is whole in one
+#: order of operations need not be in another. The relative part lets 0.3 / 0.1 round as 3 does. The
+#: absolute part is for logarithms, which turn the noise of a ratio near 1 into a value near 0.
+_RELATIVE_NOISE, _ABSOLUTE_NOISE = 4e-15, 1e-12
 
 _PLAIN = frozenset({int, float})
 
@@ -132,7 +134,7 @@ def folded(
 
 def _nearest_if_noise(x: float) -> float:
     nearest = round(x)
-    return nearest if abs(x - nearest) <= _FLOAT_NOISE * abs(x) else x
+    return nearest if abs(x - nearest) <= _RELATIVE_NOISE * abs(x) + _ABSOLUTE_NOISE else x
 
 
 @folded("ceil", (r"\left\lceil ", r"\right\rceil"))
