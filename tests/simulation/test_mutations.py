@@ -37,7 +37,7 @@ from qeig_bloqs.bloqs.estimation import (
 from qeig_bloqs.bloqs.estimation.phase import WindowedEstimation
 from qeig_bloqs.bloqs.estimation.search import Unfound
 from qeig_bloqs.bloqs.memory import EntryOracle, Memory, TableLookup
-from qeig_bloqs.bloqs.memory.lookup import SignRepair
+from qeig_bloqs.bloqs.memory.erasure import SignRepair
 from qeig_bloqs.bloqs.memory.unary import one_hot
 from qeig_bloqs.bloqs.states import GaussianWindowState, KPStatePreparation
 from qeig_bloqs.bloqs.states.preparation import Uniform

@@ -153,7 +153,7 @@ class PauliEncoding(Encoding):
     @property
     def preparation(self) -> KPStatePreparation:
         """Prepares the square roots of the weights, normalised."""
-        table = Memory("qrom" if self.memory.model == "qrom" else "qroam", self.memory.workspace)
+        table = self.memory.for_coefficients
         vector = derived(np.sqrt, self.weights)
         return KPStatePreparation(
             self.terms, self.angle_bits, table, holds="coefficient", vector=vector

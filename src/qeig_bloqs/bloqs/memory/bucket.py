@@ -11,15 +11,58 @@ the one before it, so bit ℓ passes level j in layer ℓ + j, and the bus arriv
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import attrs
 from qualtran import Register, Side
 
 from qeig_bloqs.bloqs.core.base import CircuitBloq, port
 from qeig_bloqs.bloqs.core.circuit import Circuit, X
 from qeig_bloqs.bloqs.core.steps import NO_WIRES, Wires
-from qeig_bloqs.numerics.symbolic import Int, at_least_zero
+from qeig_bloqs.bloqs.memory.erasure import measured, repair_signs
+from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.bloqs.memory.table import Table
+from qeig_bloqs.numerics.symbolic import Int, at_least_zero, quotient
+
+
+class Bucket(Memory):
+    """Routes the address through a tree whose leaves write their words by CNOTs.
+
+    It erases by measurement, and repairs the signs by CZs between the leaves of two trees, one for
+    each half of the address. That is about 4√N Toffolis in n layers.
+    """
+
+    name = "bucket"
+    compiles_matrix = True
+    runs_in_parallel = True
+
+    note = (
+        "Under bucket every read drives the whole tree and applies every stored bit as a Clifford "
+        "gate. The time of those gates, and of signals that cross the tree, is not counted."
+    )
+    meaning = "bucket builds the QRAM as a tree of gates, and runs them in parallel."
+    uncounted = "the time of the tree's Clifford gates is not counted"
+
+    def xor(self, c: Circuit, table: Table, address: Wires, value: Wires) -> None:
+        with c.compute(controlled=True) as tree:
+            leaves = c.add(RouterTree(address.size), address=address)["leaves"]
+        with c.part("write_word", leaves):
+            for i in c.loop(leaves.size):
+                with c.under(leaves[i]):
+                    table.write(c, i, value)
+        c.uncompute(tree)
+
+    def erase(self, c: Circuit, table: Table, address: Wires, block: Wires) -> None:
+        high, low = address.split(table.address_bits - self.repair_bits(table))
+        with measured(c, address, block) as control:
+            with c.compute() as spread:
+                _, flags = route(c, high, control)
+                _, hot = route(c, low, None, alongside=True)
+            for i in c.loop(flags.size):
+                with c.under(flags[i]):
+                    repair_signs(c, block, hot, table.word if table.words else None, i)
+            c.uncompute(spread)
+
+    def repair_bits(self, table: Table) -> Int:
+        return quotient(table.address_bits, 2)
 
 
 @attrs.frozen(cache_hash=True)
@@ -82,14 +125,3 @@ def _routed(c: Circuit, qubit: Wires, routers: list[Wires]) -> Wires:
             children += (nodes[j] + right).ids or ()
         nodes = Wires.of(children)
     return nodes
-
-
-def at_each_leaf(c: Circuit, address: Wires, visit: Callable[[int], None]) -> None:
-    """Run `visit(i)` under the control [address = i] for each of the 2^n leaves."""
-    with c.compute(controlled=True) as tree:
-        leaves = c.add(RouterTree(address.size), address=address)["leaves"]
-    with c.part("write_word", leaves):
-        for i in c.loop(leaves.size):
-            with c.under(leaves[i]):
-                visit(i)
-    c.uncompute(tree)

@@ -1,4 +1,4 @@
-"""Table lookup under each memory model, with measured uncomputation."""
+"""Table lookup under any memory model."""
 
 from __future__ import annotations
 
@@ -8,31 +8,15 @@ from typing import Any
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
-from qualtran import DecomposeTypeError, Register, Side
+from qualtran import Register, Side
 
 from qeig_bloqs.bloqs.core.base import CircuitBloq, port
-from qeig_bloqs.bloqs.core.circuit import Circuit, H
+from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.data import Data, data_field
-from qeig_bloqs.bloqs.core.gates import FeedForwardZ, Measure, Reset
-from qeig_bloqs.bloqs.core.layers import Exchange, XorConstant
-from qeig_bloqs.bloqs.core.steps import NO_WIRES, Wires
-from qeig_bloqs.bloqs.memory.bucket import at_each_leaf, route
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
-from qeig_bloqs.bloqs.memory.read import MemoryRead, word_at
-from qeig_bloqs.bloqs.memory.unary import one_hot, unary_iteration
+from qeig_bloqs.bloqs.memory.table import Table
 from qeig_bloqs.errors import InputError
-from qeig_bloqs.numerics.symbolic import (
-    Int,
-    Real,
-    at_least_zero,
-    ceil_div,
-    ceil_log2,
-    floor,
-    log2,
-    minimum,
-    quotient,
-    sqrt,
-)
+from qeig_bloqs.numerics.symbolic import Int, ceil_log2
 
 
 @attrs.frozen(cache_hash=True)
@@ -96,7 +80,11 @@ class TableLookup(CircuitBloq):
 
     @classmethod
     def from_data(
-        cls, words: ArrayLike, word_bits: int | None = None, memory: Any = "qram", **options: Any
+        cls,
+        words: ArrayLike,
+        word_bits: int | None = None,
+        memory: Memory | str = "qram",
+        **options: Any,
     ) -> TableLookup:
         """The lookup of these whole numbers. By default a word is as wide as the largest."""
         table = np.array(words, dtype=object)
@@ -106,7 +94,9 @@ class TableLookup(CircuitBloq):
         needed = max(int(max(table)).bit_length(), 1)
         if word_bits is not None and word_bits < needed:
             raise InputError(f"the largest word needs {needed} bits, not {word_bits}")
-        return cls(len(table), word_bits or needed, memory, table=Data.of(table), **options)
+        return cls(
+            len(table), word_bits or needed, as_memory(memory), table=Data.of(table), **options
+        )
 
     @functools.cached_property
     def address_bits(self) -> Int:
@@ -114,30 +104,23 @@ class TableLookup(CircuitBloq):
         return ceil_log2(self.size)
 
     @property
-    def _model(self) -> str:
-        return (self.memory if self.holds == "matrix" else self.memory.for_tables).model
+    def _model(self) -> Memory:
+        return self.memory if self.holds == "matrix" else self.memory.for_tables
 
-    def _capped(self, best: Real, unit: Int) -> Int:
-        if self.memory.workspace is None:
-            return ceil_log2(best)
-        return minimum(ceil_log2(best), at_least_zero(floor(log2(self.memory.workspace / unit))))
+    @property
+    def contents(self) -> Table:
+        """What the memory is asked to read."""
+        return Table(self.size, self.word_bits, self.table, self.erases_partner)
 
     @functools.cached_property
     def block_bits(self) -> Int:
-        """log₂ k. Doubling k pays while N/(2k) > bk."""
-        if self._model != "qroam":
-            return 0
-        return self._capped(sqrt(self.size / (2 * self.word_bits)), self.word_bits)
+        """log₂ k."""
+        return self._model.block_bits(self.contents)
 
     @functools.cached_property
     def repair_bits(self) -> Int:
-        """log₂ k′. Under `qrom` the one-hot register is at most half a word wide."""
-        if self._model == "bucket":
-            return quotient(self.address_bits, 2)
-        best = sqrt(self.size / 2)
-        if self._model == "qroam":
-            return self._capped(best, 1)
-        return minimum(ceil_log2(best), at_least_zero(floor(log2(self.word_bits)) - 1))
+        """log₂ k′."""
+        return self._model.repair_bits(self.contents)
 
     @property
     def junk_bits(self) -> Int:
@@ -154,94 +137,11 @@ class TableLookup(CircuitBloq):
     def build(self, c: Circuit) -> None:
         block = c.allocate(self.word_bits + self.junk_bits)
         c["value"], c["junk"] = block.split(self.word_bits)
-        if self._model in ("qram", "computed"):
-            toffolis = self.memory.entry_toffolis or 0
-            read = MemoryRead(self.address_bits, self.word_bits, toffolis, table=self.table)
-            c.add(read, address=c["address"], value=block)
-            return
-        high, low = c["address"].split(self.address_bits - self.block_bits)
-
-        def write(index: int) -> None:
-            words = self._packed(index << self.block_bits) if c.unrolled and self.table else None
-            c.add(XorConstant(block.size, words), q=block)
-
-        if self._model == "bucket":
-            at_each_leaf(c, high, write)
-            return
-        with c.part("write_word", high):
-            unary_iteration(c, high, ceil_div(self.size, 2**self.block_bits), write)
-        with c.uncontrolled(), c.part("swap_to_front", low):
-            self._swap_to_front(c, low, block)
-
-    def _swap_to_front(self, c: Circuit, low: Wires, block: Wires) -> None:
-        if not c.unrolled:
-            for _ in c.loop(2**self.block_bits - 1):
-                with c.controlled_by(low[0]):
-                    c.add(Exchange(self.word_bits), x=block, y=block)
-            return
-        for i in range(low.size):
-            half = 2 ** (low.size - 1 - i)
-            words = block.split(*[self.word_bits] * (2 * half))
-            with c.controlled_by(low[i]):
-                for j in range(half):
-                    c.add(Exchange(self.word_bits), x=words[j], y=words[half + j])
-
-    def _packed(self, address: int) -> int:
-        """What `value` and `junk` hold together after a lookup at this address."""
-        first, low = divmod(address, 2**self.block_bits)
-        order = list(range(2**self.block_bits))
-        for bit in reversed(range(self.block_bits)):
-            if low >> bit & 1:
-                order[: 2 << bit] = order[1 << bit : 2 << bit] + order[: 1 << bit]
-        packed = 0
-        for offset in order:
-            packed = packed << self.word_bits | word_at(
-                self.table, (first << self.block_bits) + offset
-            )
-        return packed
+        self._model.read(c, self.contents, c["address"], block)
 
     def build_inverse(self, c: Circuit) -> bool:
-        if self._model in ("qram", "computed"):
-            return False
-        block, control = c["value"] + c["junk"], c.control
-        high, low = c["address"].split(self.address_bits - self.repair_bits)
-        # The last block can leave junk at addresses past the end of the table.
-        touched = ceil_div(self.size, 2**self.block_bits) * 2**self.block_bits
-
-        def repair(index: int) -> None:
-            masks = None
-            if c.unrolled and self.table:
-                addresses = range(index << self.repair_bits, (index + 1) << self.repair_bits)
-                masks = tuple(self._packed(self._looked_up_at(a)) for a in addresses)
-            flag = c.control or NO_WIRES
-            with c.uncontrolled():
-                fix = SignRepair(block.size, hot.size, flag.size, masks)
-                c.add(fix, outcomes=block, flag=flag, hot=hot)
-
-        with c.uncontrolled(), c.part("x_measurement"):
-            for i in c.loop(block.size):
-                c.add(H, q=block[i])
-                c.add(Measure(), q=block[i])
-        with c.part("sign_repair", c["address"]), c.uncontrolled():
-            if self._model == "bucket":
-                with c.compute() as spread:
-                    _, flags = route(c, high, control)
-                    _, hot = route(c, low, None, alongside=True)
-                for i in c.loop(flags.size):
-                    with c.under(flags[i]):
-                        repair(i)
-            else:
-                with c.compute() as spread:
-                    hot = one_hot(c, low, control)
-                unary_iteration(c, high, ceil_div(touched, 2**self.repair_bits), repair)
-            c.uncompute(spread)
-        with c.uncontrolled(), c.part("reset"):
-            for i in c.loop(block.size):
-                c.add(Reset(), q=block[i])
+        self._model.erase(c, self.contents, c["address"], c["value"] + c["junk"])
         return True
-
-    def _looked_up_at(self, address: int) -> int:
-        return address ^ word_at(self.table, address) if self.erases_partner else address
 
     @property
     def query(self) -> str | None:
@@ -253,35 +153,3 @@ class TableLookup(CircuitBloq):
 
     def __str__(self) -> str:
         return f"TableLookup({self._model})"
-
-
-@attrs.frozen(cache_hash=True)
-class SignRepair(CircuitBloq):
-    """CZ between `flag` and `hot[j]` wherever the outcomes have odd overlap with `masks[j]`.
-
-    The parities are classical, so this is one layer of Cliffords, and counts as one.
-    """
-
-    outcome_bits: Int
-    hot_bits: Int
-    flag_bits: int
-    masks: tuple[int, ...] | None = data_field()
-
-    gradient_bits = 0
-
-    def registers(self) -> list[Register | None]:
-        sizes = {"outcomes": self.outcome_bits, "flag": self.flag_bits, "hot": self.hot_bits}
-        return [port(name, size) for name, size in sizes.items()]
-
-    def build(self, c: Circuit) -> None:
-        gate, outcomes = FeedForwardZ(1 + self.flag_bits), c["outcomes"]
-        if not c.unrolled:
-            c.add(gate, outcome=outcomes[0], q=c["flag"] + c["hot"][0])
-            return
-        if self.masks is None:
-            raise DecomposeTypeError("the table is unknown in a bloq built from sizes alone")
-        for j, mask in enumerate(self.masks):
-            pair = c["flag"] + c["hot"][j]
-            for i, bit in enumerate(format(mask, f"0{self.outcome_bits}b")):
-                if bit == "1":
-                    c.add(gate, outcome=outcomes[i], q=pair)

@@ -1,4 +1,4 @@
-"""The read that has no circuit: the paper's QRAM, or an entry circuit known only by its cost."""
+"""The read that has no circuit: the paper's QRAM, or one known only by its cost."""
 
 from __future__ import annotations
 
@@ -12,17 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 from qualtran import Bloq, CtrlSpec, Signature
 from qualtran.bloqs.basic_gates import Toffoli
+from qualtran.resource_counting import QubitCount
 
 from qeig_bloqs.bloqs.core.base import control_adder
-from qeig_bloqs.bloqs.core.data import Data, data_field, required
+from qeig_bloqs.bloqs.core.data import Data, data_field
 from qeig_bloqs.bloqs.core.gates import MatrixLeaf
+from qeig_bloqs.bloqs.memory.table import word_at
 from qeig_bloqs.numerics.symbolic import Int
-
-
-def word_at(table: Data | None, address: int) -> int:
-    """An address past the end of a table holds 0."""
-    words = required(table).array
-    return int(words[address]) if address < len(words) else 0
 
 
 @functools.lru_cache(maxsize=1024)
@@ -33,7 +29,7 @@ def _signature(controls: int, address_bits: Int, word_bits: Int) -> Signature:
 
 @attrs.frozen(cache_hash=True)
 class MemoryRead(MatrixLeaf):
-    """|a⟩|z⟩ → |a⟩|z ⊕ table[a]⟩ at a price of `toffolis`.
+    """|a⟩|z⟩ → |a⟩|z ⊕ table[a]⟩ at a price of `toffolis`, on `workspace` more qubits.
 
     A control is one more address bit, whose 0 half of the memory is empty.
     """
@@ -43,6 +39,8 @@ class MemoryRead(MatrixLeaf):
     toffolis: Int = 0
     controls: int = 0
     table: Data | None = data_field()
+    workspace: Int = 0
+    name: str = "QRAM read"
 
     @property
     def signature(self) -> Signature:
@@ -71,6 +69,11 @@ class MemoryRead(MatrixLeaf):
     def build_call_graph(self, ssa: Any) -> dict[Any, Int]:
         return {} if self.toffolis == 0 else {Toffoli(): self.toffolis}
 
+    def my_static_costs(self, cost_key: Any) -> Any:
+        if isinstance(cost_key, QubitCount) and self.workspace != 0:
+            return self.controls + self.address_bits + self.word_bits + self.workspace
+        return NotImplemented
+
     def adjoint(self) -> MemoryRead:
         return self
 
@@ -81,7 +84,7 @@ class MemoryRead(MatrixLeaf):
         return form, control_adder(form)
 
     def __str__(self) -> str:
-        return "QRAM read" if self.toffolis == 0 else "entry circuit"
+        return self.name
 
 
 @attrs.frozen

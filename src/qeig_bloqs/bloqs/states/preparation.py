@@ -157,7 +157,7 @@ class KPStatePreparation(Encoding):
             lookup = self._lookup(self.trees, derived(_flag_words, self.vector, self.angle_bits))
             c.add(LookupRotation(lookup), address=system[:chooser], target=c["ancilla"])
         levels = c.each(depth)
-        if self.memory.model == "qram" and not c.in_order:  # Every level then costs the same.
+        if self.memory.reads_are_free and not c.in_order:  # Every level then costs the same.
             levels = (depth - 1 for _ in c.loop(depth))
         for level in levels:
             size, tree = self._size(level), self.vector and (self.vector,)

@@ -207,7 +207,7 @@ def _particular(found: Sign, bloq: Any) -> Sign:
         return SIGNS["GivenEncoding"]
     if found is SIGNS["XorConstant"] and bloq.value is not None and bloq.value < 1000:
         return Sign(rf"\oplus {bloq.value}")
-    if found is SIGNS["MemoryRead"] and bloq.toffolis != 0:
+    if found is SIGNS["MemoryRead"] and bloq.name == "entry circuit":
         return attrs.evolve(found, tex="O_A", meaning="the circuit that computes an entry")
     if found is SIGNS["ProjectorPhase"] and bloq.tested_bits == 0:
         return Sign(r"e^{i\phi Z}", "the first and the last phase together")
