@@ -9,6 +9,8 @@ SCHEDULES = ("tuned", "paper")
 MEMORIES = ("qram", "qrom", "qroam", "bucket", "computed")
 ENCODINGS = ("auto", "entrywise", "sparse", "banded", "frobenius", "pauli")
 TASKS = ("vectors", "state", "eigenvalue")
+#: The orders in which a `Problem` can ask for its top eigenvectors.
+WHICH = ("magnitude", "largest", "smallest", "singular")
 BACKENDS = ("emulator", "cirq")
 
 #: The version of every JSON document that this package writes.

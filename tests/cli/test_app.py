@@ -57,7 +57,7 @@ def test_help_and_version_import_nothing_heavy(arguments, expected):
         ("cost a.mtx --d 64", "not both"),
         ("cost a.mtx --complex", "leave out --complex"),
         ("cost missing.mtx", "missing.mtx"),
-        ("cost --d many --gap 0.1", "--d: cannot read"),
+        ("cost --d many --gap 0.1", "'--d': cannot read"),
         ("cost --d 1 --gap 0.1", "d is 1"),
         ("cost --d 64 --gap 0", "gap is 0"),
         ("cost --d 64 --gap nan", "gap is nan"),

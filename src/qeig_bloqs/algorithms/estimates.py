@@ -8,17 +8,18 @@ from typing import Any
 
 import attrs
 
+from qeig_bloqs import options
 from qeig_bloqs.algorithms.abridged import abridged
 from qeig_bloqs.algorithms.bounds import closed_form
-from qeig_bloqs.algorithms.gaussian import plan as gaussian
 from qeig_bloqs.algorithms.plan import Plan
-from qeig_bloqs.algorithms.tomography import plan as tomography
+from qeig_bloqs.algorithms.registry import applicable_methods as applicable_methods
+from qeig_bloqs.algorithms.registry import method_named
 from qeig_bloqs.algorithms.tomography.thresholds import working_threshold
 from qeig_bloqs.bloqs.core.data import Data, with_fields
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
 from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.memory.models import Memory
-from qeig_bloqs.choices import ENCODINGS, METHODS, SCHEDULES, TASKS, require_choice, require_task_of
+from qeig_bloqs.choices import require_task_of
 from qeig_bloqs.costs import machines
 from qeig_bloqs.costs.depth import toffoli_depth
 from qeig_bloqs.costs.hardware import DEFAULT_PRESET, MIXED_FALLBACK, Hardware
@@ -319,34 +320,19 @@ def estimate(
         synthesis: `ancilla-free` or `mixed-fallback`. By default it is the hardware's, which is
             `ancilla-free` in every preset but `superconducting-2025`.
     """
+    arguments = dict(locals())
     if not isinstance(problem, Problem):
         raise InputError("expected a Problem; for a matrix, use Problem.from_matrix(A)")
-    require_choice("method", method, METHODS)
-    require_choice("schedule", schedule, SCHEDULES)
-    require_choice("encoding", encoding, ENCODINGS)
-    require_choice("task", task, TASKS)
-    if method == "gaussian" and (task != "vectors" or threshold is not None):
-        raise InputError("--task and --threshold belong to --method tomography")
+    chosen = options.checked(arguments)
     require_task_of(precision, task)
     if schedule == "paper" and (precision is not None or problem.overlap is not None):
         raise InputError("the paper has no guess and no --precision; use --schedule tuned")
-    if threshold is not None:
-        working_threshold(problem, threshold)
     model = Memory(memory, entry_toffolis=entry_toffolis, oracle=oracle)
     machine = hardware if isinstance(hardware, Hardware) else Hardware.preset(hardware)
     machine = machine if synthesis is None else attrs.evolve(machine, synthesis=synthesis)
 
     def make(model: Memory) -> Plan:
-        if method == "gaussian":
-            return gaussian.plan(problem, schedule, model, oracle_format)
-        options = {
-            "task": task,
-            "encoding": encoding,
-            "bands": bands,
-            "precision": precision,
-            "threshold_given": threshold is not None,
-        }
-        return tomography.plan(problem, schedule, model, oracle_format, **options)  # type: ignore[arg-type]
+        return method_named(method).plan(problem, model, chosen)
 
     try:
         with naming() as definitions:
@@ -376,7 +362,3 @@ def estimate(
         plan,
         model=model,
     )
-
-
-def applicable_methods(problem: Problem) -> tuple[str, ...]:
-    return ("tomography",) if gaussian.obstacle(problem) else METHODS

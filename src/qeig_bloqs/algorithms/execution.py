@@ -8,27 +8,15 @@ from typing import Any
 
 import attrs
 
-from qeig_bloqs.algorithms.gaussian import driver as gaussian
-from qeig_bloqs.algorithms.gaussian.bloq import GaussianPowerMethod, GaussianProduct
-from qeig_bloqs.algorithms.tomography import driver as tomography
-from qeig_bloqs.algorithms.tomography import projectors, states
-from qeig_bloqs.algorithms.tomography.bloq import TopEigenstate, TopEigenvectors
+from qeig_bloqs.algorithms.method import Driver
+from qeig_bloqs.algorithms.registry import METHODS
+from qeig_bloqs.algorithms.tomography.bloq import TopEigenstate
 from qeig_bloqs.bloqs.core.data import without_data
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.procedure import Procedure, stages
 from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeEstimation
-from qeig_bloqs.bloqs.estimation.eigenvalues import Bisection, RayleighRitz
-from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling, SignedSearch
-from qeig_bloqs.bloqs.estimation.inner_product import InnerProductEstimator
+from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling
 from qeig_bloqs.bloqs.estimation.phase import WindowedEstimation
-from qeig_bloqs.bloqs.estimation.search import FindAllMarked
-from qeig_bloqs.bloqs.tomography.projectors import PaperProjectorTomography, ProjectorTomography
-from qeig_bloqs.bloqs.tomography.states import (
-    MagnitudeTomography,
-    RefinedTomography,
-    UnbiasedTomography,
-)
-from qeig_bloqs.bloqs.tomography.vector import VectorTomography
 from qeig_bloqs.choices import BACKENDS, require_choice
 from qeig_bloqs.costs.logical import Counts
 from qeig_bloqs.errors import InputError, TooLargeError
@@ -40,25 +28,10 @@ from qeig_bloqs.simulation.given import narrowed
 #: A run with more rounds in sequence than this would take days on either backend.
 MAX_ROUNDS = 2_000_000
 
-_DRIVERS: dict[type, Callable[[Any, Backend], Any]] = {
+_DRIVERS: dict[type, Driver] = {
     AmplitudeEstimation: lambda bloq, backend: bloq.amplitude(backend.phase(Shot(bloq))),
     WindowedEstimation: lambda bloq, backend: backend.phase(Shot(bloq)),
-    FindAllMarked: gaussian.find_all_marked,
-    InnerProductEstimator: gaussian.inner_product,
-    GaussianProduct: gaussian.product,
-    GaussianPowerMethod: gaussian.power_method,
-    MagnitudeTomography: states.magnitudes,
-    UnbiasedTomography: states.unbiased,
-    RefinedTomography: states.refined,
-    PaperProjectorTomography: projectors.paper_basis,
-    ProjectorTomography: projectors.tuned_basis,
-    VectorTomography: projectors.top_vector,
-    Bisection: tomography.eigenvalue,
-    SignedSearch: tomography.signed_eigenvalue,
-    EigenvalueSampling: tomography.sampled_eigenvalue,
-    RayleighRitz: tomography.compressed,
-    TopEigenvectors: tomography.eigenvectors,
-    TopEigenstate: tomography.eigenstate,
+    **{kind: driver for method in METHODS.values() for kind, driver in method.drivers.items()},
 }
 
 
@@ -103,7 +76,7 @@ def prepared(shot: Shot, backend: str) -> Outcome:
 
 
 def _machine(backend: str, *arguments: Any) -> Backend:
-    return (CirqBackend if backend == "cirq" else Emulator)(*arguments)
+    return {"cirq": CirqBackend, "emulator": Emulator}[backend](*arguments)
 
 
 def execute(

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from qeig_bloqs.algorithms.estimates import Estimate, as_html, estimate
 from qeig_bloqs.algorithms.execution import Outcome, execute_on_machine, prepared
 from qeig_bloqs.algorithms.plan import direction
+from qeig_bloqs.algorithms.registry import method_named
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.estimation.eigenvalues import Bisection
 from qeig_bloqs.bloqs.memory.entries import OracleRead
@@ -135,7 +136,7 @@ def _require_matching(oracle: Any, stored: EntryFormat | None, problem: Problem)
 
 def _error(method: str, vectors: NDArray[Any], exact: NDArray[Any]) -> float:
     sine = min(float(np.linalg.norm(vectors - exact @ (exact.conj().T @ vectors), 2)), 1.0)
-    return float(2 * np.sin(np.arcsin(sine) / 2)) if method == "gaussian" else sine
+    return method_named(method).error(sine)
 
 
 def _history(cost: Estimate, machine: Backend, exact: NDArray[Any]) -> Iterator[tuple[int, float]]:

@@ -5,15 +5,14 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 from qeig_bloqs.cli.options import (
+    ClassicalRate,
     HardwareOptions,
     Json,
-    Machines,
     PlanOptions,
     ProblemOptions,
     grouped,
     numeric,
     option,
-    size_of,
 )
 from qeig_bloqs.cli.output import (
     duration,
@@ -28,6 +27,7 @@ from qeig_bloqs.cli.output import (
 )
 from qeig_bloqs.costs.hardware import Hardware
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.options import Kind, in_comparison
 
 if TYPE_CHECKING:
     from qeig_bloqs.algorithms.estimates import Estimate
@@ -37,8 +37,9 @@ if TYPE_CHECKING:
 Details = Annotated[
     bool, option("--details", None, "Add every count, the breakdown, the plan and its errors.")
 ]
-ClassicalRate = Annotated[
-    float, numeric("--classical-rate", "X", "Classical operations per second.", "Hardware")
+Machines = Annotated[
+    int | None,
+    numeric("--machines", Kind.SIZE, "Also give the time on so many machines.", "Hardware"),
 ]
 
 
@@ -48,13 +49,13 @@ def _estimates(
     """Those that fit under the cap on qubits, and the reason for each that does not."""
     from qeig_bloqs.algorithms.estimates import estimate
 
-    options: dict[str, Any] = plan.keywords() | {"hardware": hardware}
     found, omitted = [], []
     for method, memory in itertools.product(plan.methods(problem), plan.memories()):
+        options = in_comparison(method, plan.keywords()) | {"hardware": hardware}
         try:
             found.append(estimate(problem, method, memory, **options))
         except InputError as error:
-            if plan.max_qubits is None:
+            if plan["max_qubits"] is None:
                 raise
             # This raises again unless the cap was the only obstacle.
             uncapped: dict[str, Any] = options | {"max_qubits": None}
@@ -186,8 +187,7 @@ def command(
 
     With no --method or --memory, it shows each method that applies under qram and qroam.
     """
-    hardware, copies = machine.hardware(), size_of("--machines", machines)
-    problem = source.problem()
+    hardware, problem = machine.hardware(), source.problem()
 
     from qeig_bloqs.algorithms import display
     from qeig_bloqs.costs.classical import ClassicalMachine
@@ -200,8 +200,11 @@ def command(
             warn(_omission(row))
         entries = [estimate.to_dict() for estimate in estimates]
         for estimate, entry in zip(estimates, entries, strict=True):
-            if copies is not None:
-                shared = {"machines": copies, "seconds_on_machines": estimate.seconds_on(copies)}
+            if machines is not None:
+                shared = {
+                    "machines": machines,
+                    "seconds_on_machines": estimate.seconds_on(machines),
+                }
                 entry["physical"] |= shared
         document = {
             "problem": problem.to_dict(),
@@ -216,7 +219,7 @@ def command(
 
     print_reading(problem)
     print_text(display.problem_line(problem))
-    _print_comparison(estimates, copies, details)
+    _print_comparison(estimates, machines, details)
     print()
     if classical is not None:
         print_text(_classical_line(classical, details))

@@ -8,6 +8,7 @@ import attrs
 
 from qeig_bloqs.cli import options, output
 from qeig_bloqs.cli.workers import warm_up, worker_pool
+from qeig_bloqs.options import Kind
 
 if TYPE_CHECKING:
     from qeig_bloqs.matrices import Problem
@@ -16,12 +17,13 @@ if TYPE_CHECKING:
 
 def _study(
     problem: "Problem",
-    plan: options.PlanOptions,
+    plan: options.StudyOptions,
     progress: Callable[[float], None],
     **settings: Any,
 ) -> "Crossover":
     """Of two methods, the first is searched in a second process."""
-    if plan.method is not None or (os.cpu_count() or 1) == 1:
+    settings |= plan.keywords() | {"memories": plan["memory"]}
+    if "method" in plan.given or (os.cpu_count() or 1) == 1:
         from qeig_bloqs.studies import crossover
 
         return crossover(problem, plan.methods(problem), progress=progress, **settings)
@@ -39,19 +41,14 @@ def _study(
 @options.grouped
 def command(
     source: options.ProblemOptions,
+    plan: options.StudyOptions,
     machine: options.HardwareOptions,
-    method: options.Method = None,
-    memory: options.Memory = None,
-    schedule: options.Schedule = "tuned",
-    encoding: options.Encoding = "auto",
-    entry_toffolis: options.EntryToffolis = None,
-    classical_rate: Annotated[
-        float,
-        options.numeric("--classical-rate", "X", "Classical operations a second.", "Hardware"),
-    ] = 1e12,
+    classical_rate: options.ClassicalRate = 1e12,
     entry_decay: Annotated[
         float,
-        options.numeric("--entry-decay", "P", "The largest entry shrinks as d^-P.", "Problem"),
+        options.numeric(
+            "--entry-decay", Kind.REAL, "The largest entry shrinks as d^-P.", "Problem", "P"
+        ),
     ] = 0.0,
     as_json: options.Json = False,
 ) -> None:
@@ -60,12 +57,8 @@ def command(
     with output.progress_bar("Searching") as progress:
         study = _study(
             problem,
-            options.PlanOptions(method=method, encoding=encoding),
+            plan,
             progress,
-            memories=memory,
-            schedule=schedule,
-            encoding=encoding,
-            entry_toffolis=entry_toffolis,
             hardware=hardware,
             classical_rate=classical_rate,
             entry_decay=entry_decay,
@@ -77,7 +70,7 @@ def command(
     output.print_text("The size d past which each algorithm stays ahead of the best classical one:")
     header, *rows = study.table()
     output.print_table(header, rows, left=2)
-    if not memory:
+    if "memory" not in plan.given:
         output.print_text("\nqram is free memory. For its price as a circuit, add --memory bucket.")
     output.print_notes(
         (f"{c.method}, {c.memory}, {c.measure}: {c.reason}." for c in study.crossings), "Evidence"

@@ -1,14 +1,15 @@
 """`qeig draw`: a picture of a catalog bloq or of a whole algorithm."""
 
-import dataclasses
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from qeig_bloqs.choices import METHODS
+from qeig_bloqs.cli.files import check_output
 from qeig_bloqs.cli.options import PlanOptions, ProblemOptions, choice, grouped, numeric, option
 from qeig_bloqs.cli.output import inert, print_notes, print_reading, print_text
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.options import Kind
 from qeig_bloqs.reporting import VIEWS
 
 if TYPE_CHECKING:
@@ -16,13 +17,13 @@ if TYPE_CHECKING:
 
 Name = Annotated[
     str | None,
-    typer.Argument(metavar="NAME", help="A catalog example, or gaussian or tomography."),
+    typer.Argument(metavar="NAME", help=f"A catalog example, or {' or '.join(METHODS)}."),
 ]
 View = Annotated[str, choice("--view", VIEWS, "What to show.")]
 Out = Annotated[
     str | None, option("--out", "FILE", "A .svg, .png or .tex; by default NAME-VIEW.svg.")
 ]
-Depth = Annotated[int, numeric("--depth", "N", "How many levels of boxes to open.")]
+Depth = Annotated[int, numeric("--depth", Kind.WHOLE, "How many levels of boxes to open.")]
 Opened = Annotated[
     list[str] | None, option("--open", "NAME", "Open this box or stage. It may be repeated.")
 ]
@@ -47,20 +48,19 @@ def command(
         return
     if name is None:
         raise InputError("nothing to draw; give a name, as in qeig draw qsvt, or see --list")
-    if name not in METHODS and (source, plan) != (ProblemOptions(), PlanOptions()):
+    if name not in METHODS and (source.given or plan.given):
         raise InputError(
             f"only {' and '.join(METHODS)} take a problem and its options; give {name!r} alone"
         )
-    from qeig_bloqs.matrices import check_writable
     from qeig_bloqs.reporting.canvas import SUFFIXES
 
-    if out is not None:
-        check_writable(out, SUFFIXES)
+    path = f"{name}-{view}.svg" if out is None else out
+    if out is not None or name in METHODS:  # Any other name may be a slip, and reads no file.
+        check_output(path, source.files(), SUFFIXES)
     from qeig_bloqs.reporting.diagrams import draw, save_figure
 
     cost = _estimate(name, source, plan) if name in METHODS else None
     figure = draw(cost or name, view, depth=depth, open=opened or ())
-    path = f"{name}-{view}.svg" if out is None else out
     save_figure(figure, path)
     print_reading(cost.problem if cost else None)
     print(f"Wrote {inert(path)}")
@@ -70,11 +70,10 @@ def command(
 def _estimate(method: str, source: ProblemOptions, plan: PlanOptions) -> "Estimate":
     from qeig_bloqs.algorithms.estimates import estimate
 
-    if plan.method not in (None, method):
+    if plan["method"] not in (None, method):
         raise InputError(f"{method} is the method already; leave out --method")
-    problem = source.problem()
-    dataclasses.replace(plan, method=method).methods(problem)  # Refuses the other's options.
-    return estimate(problem, method, plan.memories()[0], **plan.keywords())
+    plan = plan.changed(method=method)
+    return estimate(source.problem(), plan.method(), plan.memories()[0], **plan.keywords())
 
 
 def _print_names() -> None:
@@ -83,6 +82,6 @@ def _print_names() -> None:
     print("\n".join([*METHODS, *(entry.name for entry in ENTRIES)]))
     print()
     print_text(
-        "The first two take a MATRIX, or --d and --gap. The others may end in _small (the "
-        "default), _large or _symbolic."
+        f"{' and '.join(METHODS)} take a MATRIX, or --d and --gap. The others may end in _small "
+        "(the default), _large or _symbolic."
     )

@@ -1,6 +1,5 @@
 """`qeig formulas`: symbolic costs."""
 
-import dataclasses
 import json
 import os
 from typing import TYPE_CHECKING, Annotated
@@ -8,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from qeig_bloqs.cli import options
-from qeig_bloqs.cli.options import ProblemOptions, choice, grouped, option
+from qeig_bloqs.cli.files import check_output
+from qeig_bloqs.cli.options import PlanOptions, ProblemOptions, choice, grouped, option
 from qeig_bloqs.cli.output import print_reading, stamped
 from qeig_bloqs.errors import InputError
 
@@ -28,6 +28,12 @@ Out = Annotated[str | None, option("--out", "FILE", "Write to this file.")]
 Exact = Annotated[bool, option("--exact", None, "Add every equation of the call graphs.")]
 Brief = Annotated[bool, option("--brief", None, "Only the short formulas, which is the default.")]
 
+_TAKEN = ("memory", "schedule", "encoding", "bands", "entry_toffolis", "task", "precision")
+
+
+class FormulaOptions(PlanOptions):
+    PANELS = options.plan_panel(lambda one: one.name in _TAKEN)
+
 
 def _is_path(word: str) -> bool:
     """A bloq's name is an identifier, and a matrix file hardly ever is."""
@@ -35,15 +41,16 @@ def _is_path(word: str) -> bool:
 
 
 def names_and_problem(
-    source: ProblemOptions, more: list[str]
+    source: ProblemOptions, more: list[str], out: str | None
 ) -> "tuple[list[str], Problem | None]":
     """Names and a matrix file may come in any order, and there need be no problem at all."""
-    words = more if source.matrix is None else [source.matrix, *more]
+    words = [*source.among(["matrix"]).values(), *more]
     paths = [word for word in words if _is_path(word)]
     if len(paths) > 1:
         raise InputError(f"{len(paths)} matrix files were given; give one")
-    source = dataclasses.replace(source, matrix=paths[0] if paths else None)
-    problem = None if source == ProblemOptions() else source.problem()
+    source = source.changed(matrix=paths[0] if paths else None)
+    check_output(out, source.files())
+    problem = source.problem() if source.given else None
     return [word for word in words if word not in paths], problem
 
 
@@ -62,14 +69,8 @@ def write(text: str, out: str | None, problem: "Problem | None") -> None:
 @grouped
 def command(
     source: ProblemOptions,
+    plan: FormulaOptions,
     names: Names = None,
-    memory: options.Memory = None,
-    schedule: options.Schedule = "tuned",
-    encoding: options.Encoding = "auto",
-    bands: options.Bands = None,
-    entry_toffolis: options.EntryToffolis = None,
-    task: options.Task = "vectors",
-    precision: options.Precision = None,
     style: Format = None,
     exact: Exact = False,
     brief: Brief = False,
@@ -84,24 +85,11 @@ def command(
         raise InputError("--json is a format of its own; leave out --format")
     if exact and brief:
         raise InputError("--exact adds what --brief leaves out; give one of them")
-    names, problem = names_and_problem(source, names or [])
+    names, problem = names_and_problem(source, names or [], out)
 
-    from qeig_bloqs.matrices import check_writable
     from qeig_bloqs.reporting.formulas import formulas
 
-    if out is not None:
-        check_writable(out)
-    table = formulas(
-        names,
-        problem,
-        memory=memory or ("qram" if entry_toffolis is None else "computed"),
-        schedule=schedule,
-        encoding=encoding,
-        bands=bands,
-        entry_toffolis=entry_toffolis,
-        task=task,
-        precision=precision,
-    )
+    table = formulas(names, problem, memory=plan.memories()[0], **plan.keywords())
     suffix = os.path.splitext(out or "")[1].lower()
     if as_json or (style is None and suffix == ".json"):
         text = json.dumps(stamped(table.to_dict(), problem), indent=2, allow_nan=False) + "\n"

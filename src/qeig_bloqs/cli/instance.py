@@ -5,9 +5,11 @@ from typing import Annotated, Any
 import typer
 
 from qeig_bloqs.choices import FORMAT, require_choice
-from qeig_bloqs.cli.options import Json, numeric, option, size_of
+from qeig_bloqs.cli.files import check_output
+from qeig_bloqs.cli.options import Json, numeric, option
 from qeig_bloqs.cli.output import print_json, print_text, stamped
 from qeig_bloqs.errors import InputError, TooLargeError
+from qeig_bloqs.options import Kind
 
 #: The options that each kind of matrix takes, beyond its size and seed.
 _KINDS = {
@@ -57,19 +59,20 @@ def _write(out: str, matrix: Any, comment: str) -> None:
 
 def command(
     kind: Annotated[str, typer.Argument(metavar="KIND", help=f"One of: {', '.join(_KINDS)}.")],
-    d: Annotated[str, option("--d", "SIZE", "The size.")],
+    d: Annotated[int, numeric("--d", Kind.SIZE, "The size.")],
     out: Annotated[str, option("--out", "FILE", "Where to write it, as .mtx or .npy.")],
-    seed: Annotated[int, numeric("--seed", "N", "The same seed gives the same matrix.")] = 0,
+    seed: Annotated[int, numeric("--seed", Kind.WHOLE, "The same seed gives the same matrix.")] = 0,
     noise: Annotated[
-        float | None, numeric("--noise", "X", "hard: the noise level, by default 1/2000.")
+        float | None, numeric("--noise", Kind.REAL, "hard: the noise level, by default 1/2000.")
     ] = None,
     block: Annotated[
-        int | None, numeric("--block", "N", "search: the side of a block, by default 1.")
+        int | None, numeric("--block", Kind.WHOLE, "search: the side of a block, by default 1.")
     ] = None,
     unmarked: Annotated[bool, option("--unmarked", None, "search: mark no entry.")] = False,
-    gap: Annotated[float | None, numeric("--gap", "X", "worst: the gap.")] = None,
+    gap: Annotated[float | None, numeric("--gap", Kind.REAL, "worst: the gap.")] = None,
     top: Annotated[
-        int | None, numeric("--top", "Q", "worst: the eigenvalues above the gap, by default 1.")
+        int | None,
+        numeric("--top", Kind.WHOLE, "worst: the eigenvalues above the gap, by default 1."),
     ] = None,
     is_complex: Annotated[bool, option("--complex", None, "worst: complex entries.")] = False,
     as_json: Json = False,
@@ -90,12 +93,9 @@ def command(
         if name not in _KINDS[kind]:
             raise InputError(f"{kind} takes no {name}; its options are {', '.join(_KINDS[kind])}")
 
-    from qeig_bloqs.matrices import check_writable
-
-    check_writable(out, _SUFFIXES)
-    size = size_of("--d", d)
-    matrix, facts = _generate(kind, size, seed, given)
-    stated = {"d": size, "seed": seed} | facts
+    check_output(out, {}, _SUFFIXES)
+    matrix, facts = _generate(kind, d, seed, given)
+    stated = {"d": d, "seed": seed} | facts
     summary = ", ".join(f"{name} = {value}" for name, value in stated.items() if name != "signs")
     _write(out, matrix, f" qeig instance {kind}, format {FORMAT}: {summary}")
     if as_json:

@@ -1,6 +1,6 @@
-"""The options that the commands share.
+"""The options that the commands share, made from the tables of `qeig_bloqs.options`.
 
-A command takes a whole group by naming its class, and `grouped` spreads the fields into options:
+A command takes a whole group by naming its class, and `grouped` spreads it into options:
 
     @grouped
     def command(source: ProblemOptions, machine: HardwareOptions, as_json: Json = False) -> None:
@@ -8,23 +8,31 @@ A command takes a whole group by naming its class, and `grouped` spreads the fie
 """
 
 import contextlib
-import dataclasses
 import functools
 import inspect
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
+import attrs
 import typer
 
-from qeig_bloqs import choices
-from qeig_bloqs.costs.hardware import DEFAULT_PRESET, PRESETS, SYNTHESES, Hardware
+from qeig_bloqs import choices, options
+from qeig_bloqs.cli import black_box
+from qeig_bloqs.costs.hardware import Hardware
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.options import Kind, Option
 
 if TYPE_CHECKING:
     from qeig_bloqs.matrices import Problem
 
-_PROBLEM, _FILE, _PLAN, _HARDWARE = "Problem", "Reading MATRIX", "Algorithm", "Hardware"
-_BOX = "A block-encoding known by its cost"
+_METAVARS = {
+    Kind.SIZE: "SIZE",
+    Kind.WHOLE: "N",
+    Kind.REAL: "X",
+    Kind.TEXT: "NAME",
+    Kind.FILE: "FILE",
+}
+_NUMBERS = {Kind.SIZE: int, Kind.WHOLE: int, Kind.REAL: float}
 
 
 def option(name: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
@@ -32,39 +40,27 @@ def option(name: str, metavar: str | None, text: str, panel: str | None = None) 
     return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel)
 
 
-def _real(text: Any) -> float:
-    from qeig_bloqs.matrices.parameters import parse_real
+def numeric(
+    name: str, kind: Kind, text: str, panel: str | None = None, metavar: str | None = None
+) -> Any:
+    """The Typer annotation of a number, which may be written as a power."""
 
-    return parse_real(str(text))
-
-
-def _whole(text: Any) -> int:
-    from qeig_bloqs.matrices import parse_size
-
-    try:
-        return int(text)
-    except ValueError:
-        return parse_size(text)
-
-
-def numeric(name: str, metavar: str, text: str, panel: str | None = None) -> Any:
-    """The Typer annotation of a number, which may be a power. The metavars N and Q are whole."""
-
-    def parsed(value: Any) -> float:
+    def parsed(value: object) -> object:
         try:
-            return _whole(value) if metavar in ("N", "Q") else _real(value)
+            return kind.parse(str(value))
         except InputError as error:
             raise InputError(f"option '{name}': {error}") from error
 
+    metavar = metavar or _METAVARS[kind]
     return typer.Option(name, metavar=metavar, help=text, parser=parsed, rich_help_panel=panel)
 
 
-def choice(name: str, values: Sequence[str], text: str, panel: str | None = None) -> Any:
+def choice(name: str, values: Collection[str], text: str, panel: str | None = None) -> Any:
     """The Typer annotation of an option that takes one of `values`."""
 
     def checked(value: str | None) -> str | None:
         if value is not None:
-            choices.require_choice(name, value, values)
+            choices.require_choice(name, value, tuple(values))
         return value
 
     text = f"{text} One of: {', '.join(values)}."
@@ -72,317 +68,212 @@ def choice(name: str, values: Sequence[str], text: str, panel: str | None = None
 
 
 Json = Annotated[bool, option("--json", None, "Print one JSON document and nothing else.")]
-Seed = Annotated[int | None, numeric("--seed", "N", "The same seed gives the same result.")]
-
-Matrix = Annotated[
-    str | None,
-    typer.Argument(
-        metavar="MATRIX", help="A matrix, table or graph: .mtx, .npy, .mat, .csv, .xlsx, .gml, …"
-    ),
-]
-Size = Annotated[
-    str | None,
-    option("--d", "SIZE", "A size with no data: 1048576, 2^20 or 1e6. Needs --gap.", _PROBLEM),
-]
-Gap = Annotated[
-    float | None,
-    numeric(
-        "--gap",
-        "X",
-        "The gap after the last eigenvalue asked for: at norm 1, or with --paulis or "
-        "--alpha in their units.",
-        _PROBLEM,
-    ),
-]
-Eps = Annotated[float, numeric("--eps", "X", "The error allowed in the answer.", _PROBLEM)]
-Delta = Annotated[float, numeric("--delta", "X", "The chance of missing that.", _PROBLEM)]
-Top = Annotated[str, option("--top", "Q", "How many eigenvectors.", _PROBLEM)]
-Sparsity = Annotated[
-    str | None, option("--sparsity", "SIZE", "The most nonzeros in a row.", _PROBLEM)
-]
-MaxEntry = Annotated[
-    float | None, numeric("--max-entry", "X", "A bound on the entries, at norm 1.", _PROBLEM)
-]
-Which = Annotated[
-    str, option("--which", "NAME", "One of: magnitude, largest, smallest, singular.", _PROBLEM)
-]
-Edges = Annotated[bool, option("--edges", None, "MATRIX lists the edges of a graph.", _PROBLEM)]
-Covariance = Annotated[
-    bool, option("--covariance", None, "MATRIX holds samples; use their covariance.", _PROBLEM)
-]
-Complex = Annotated[
-    bool | None,
-    option(
-        "--complex/--real", None, "With --d: real by default, but complex with --alpha.", _PROBLEM
-    ),
-]
-
-Paulis = Annotated[
-    bool, option("--paulis", None, "MATRIX lists Pauli terms, as 0.5 XIZ.", _PROBLEM)
-]
-NormBound = Annotated[
-    bool, option("--norm-bound", None, "Promise only that the norm is at most 1.", _PROBLEM)
-]
-Guess = Annotated[
-    str | None,
-    option("--guess", "FILE", "A start vector, or a basis state's bits, as 1100.", _PROBLEM),
-]
-Overlap = Annotated[
-    float | None, numeric("--overlap", "X", "A lower bound on the guess's overlap.", _PROBLEM)
-]
-
-Alpha = Annotated[
-    float | None,
-    numeric("--alpha", "X", "With --d: its normalisation. --gap is in the same units.", _BOX),
-]
-EncodingToffolis = Annotated[
-    int | None, numeric("--encoding-toffolis", "N", "The Toffolis of one use.", _BOX)
-]
-EncodingAncillas = Annotated[
-    int | None, numeric("--encoding-ancillas", "N", "Its other qubits; by default 1.", _BOX)
-]
-
-Header = Annotated[
-    bool | None, option("--header/--no-header", None, "Whether row 1 names the columns.", _FILE)
-]
-Index = Annotated[
-    bool | None, option("--index/--no-index", None, "Whether column 1 labels the rows.", _FILE)
-]
-Columns = Annotated[
-    str | None,
-    option(
-        "--columns", "A,B", "The columns to use, by name or as 2,4-6; of edges, the ends.", _FILE
-    ),
-]
-Weight = Annotated[
-    str | None, option("--weight", "NAME", "The edges' weight column or attribute, or none.", _FILE)
-]
-Variable = Annotated[
-    str | None, option("--variable", "NAME", "Which array of a file, or which sheet.", _FILE)
-]
-
-Method = Annotated[str | None, choice("--method", choices.METHODS, "The algorithm.", _PLAN)]
-Memory = Annotated[str | None, choice("--memory", choices.MEMORIES, "What a read costs.", _PLAN)]
-Schedule = Annotated[str, choice("--schedule", choices.SCHEDULES, "Whose constants.", _PLAN)]
-Encoding = Annotated[
-    str, choice("--encoding", choices.ENCODINGS, "How tomography encodes the matrix.", _PLAN)
-]
-Task = Annotated[str, choice("--task", choices.TASKS, "What tomography is asked for.", _PLAN)]
-Threshold = Annotated[
-    float | None,
-    numeric("--threshold", "X", "The middle of the gap in the matrix's units, if known.", _PLAN),
-]
-Precision = Annotated[
-    float | None,
-    numeric("--precision", "X", "For --task eigenvalue: its error, in the matrix's units.", _PLAN),
-]
-Bands = Annotated[int | None, numeric("--bands", "N", "The bands of the banded encoding.", _PLAN)]
-MaxQubits = Annotated[str | None, option("--max-qubits", "SIZE", "A cap on logical qubits.", _PLAN)]
-EntryToffolis = Annotated[
-    int | None,
-    numeric("--entry-toffolis", "N", "The cost of computing one entry of the matrix.", _PLAN),
-]
-
-Preset = Annotated[str, choice("--hardware", tuple(PRESETS), "The machine.", _HARDWARE)]
-ErrorRate = Annotated[
-    float | None, numeric("--error-rate", "P", "The physical error rate.", _HARDWARE)
-]
-CycleTime = Annotated[
-    float | None, numeric("--cycle-time", "SECONDS", "One round of error correction.", _HARDWARE)
-]
-Synthesis = Annotated[
-    str | None, choice("--synthesis", SYNTHESES, "How rotations become T gates.", _HARDWARE)
-]
-HardwareFields = Annotated[
-    list[str] | None,
-    option(
-        "--hardware-set",
-        "FIELD=VALUE",
-        f"Set one of: {', '.join(Hardware().to_dict())}. May be repeated.",
-        _HARDWARE,
-    ),
-]
-Machines = Annotated[
-    str | None, option("--machines", "SIZE", "Also give the time on so many machines.", _HARDWARE)
+ClassicalRate = Annotated[
+    float, numeric("--classical-rate", Kind.REAL, "Classical operations per second.", "Hardware")
 ]
 
 
-def size_of(name: str, text: str | None) -> Any:
-    """The positive integer that option `name` holds, or None if it was left out."""
-    from qeig_bloqs.matrices import parse_size
-
-    try:
-        return None if text is None else parse_size(text)
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from error
+def _parameter(name: str, kind: Any, info: Any, default: object = None) -> inspect.Parameter:
+    annotation = Annotated[kind, info]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+    )
 
 
-@dataclasses.dataclass(frozen=True)
-class ProblemOptions:
+def _is_lone_flag(declared: Option) -> bool:
+    return declared.kind is Kind.SWITCH and "/" not in declared.flag
+
+
+def _declared(declared: Option, panel: str) -> inspect.Parameter:
+    name, flag, text, default = declared.name, declared.flag, declared.help, declared.default
+    if declared.kind is Kind.SWITCH:
+        default = False if _is_lone_flag(declared) else default
+        return _parameter(name, bool | None, option(flag, None, text, panel), default)
+    if declared.kind in _NUMBERS:
+        info = numeric(flag, declared.kind, text, panel, declared.metavar)
+        return _parameter(name, _NUMBERS[declared.kind] | None, info, default)
+    if declared.choices is not None:
+        return _parameter(name, str | None, choice(flag, declared.choices, text, panel), default)
+    metavar = declared.metavar or _METAVARS[declared.kind]
+    return _parameter(name, str | None, option(flag, metavar, text, panel), default)
+
+
+@attrs.frozen
+class Group:
+    """Some options, of which `given` holds those that differ from their defaults."""
+
+    #: The options, under the headings of the help.
+    PANELS: ClassVar[Mapping[str, Mapping[str, Option]]]
+
+    given: dict[str, Any] = attrs.field(factory=dict)
+
+    @classmethod
+    def declared(cls) -> dict[str, Option]:
+        return {name: one for table in cls.PANELS.values() for name, one in table.items()}
+
+    @classmethod
+    def parameters(cls) -> Iterator[inspect.Parameter]:
+        """What Typer is to see."""
+        for panel, table in cls.PANELS.items():
+            yield from (_declared(one, panel) for one in table.values())
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        """From the value that Typer found for each parameter."""
+        defaults = {parameter.name: parameter.default for parameter in cls.parameters()}
+        given = {name: value for name, value in values.items() if value != defaults[name]}
+        lone = {name: one for name, one in cls.declared().items() if _is_lone_flag(one)}
+        return cls(given | {name: not lone[name].default for name in given.keys() & lone})
+
+    def __getitem__(self, name: str) -> Any:
+        declared = self.declared()
+        return self.given.get(name, declared[name].default if name in declared else None)
+
+    def among(self, names: Collection[str]) -> dict[str, Any]:
+        """Those of these options that were given."""
+        return {name: self.given[name] for name in names if name in self.given}
+
+    def changed(self, **values: Any) -> Self:
+        """With these values in place of any that were given. None takes one away."""
+        merged = self.given | values
+        return type(self)({name: value for name, value in merged.items() if value is not None})
+
+
+class ProblemOptions(Group):
     """A matrix or its size, the promises about it and the accuracy wanted."""
 
-    matrix: Matrix = None
-    d: Size = None
-    gap: Gap = None
-    eps: Eps = 0.01
-    delta: Delta = 0.1
-    top: Top = "1"
-    sparsity: Sparsity = None
-    max_entry: MaxEntry = None
-    which: Which = "magnitude"
-    edges: Edges = False
-    covariance: Covariance = False
-    is_complex: Complex = None
-    header: Header = None
-    index: Index = None
-    columns: Columns = None
-    weight: Weight = None
-    variable: Variable = None
-    paulis: Paulis = False
-    norm_bound: NormBound = False
-    guess: Guess = None
-    overlap: Overlap = None
-    alpha: Alpha = None
-    encoding_toffolis: EncodingToffolis = None
-    encoding_ancillas: EncodingAncillas = None
+    PANELS = {
+        "Problem": options.PROBLEM,
+        "Reading MATRIX": options.READING,
+        "A block-encoding known by its cost": options.BLACK_BOX,
+    }
+
+    @classmethod
+    def parameters(cls) -> Iterator[inspect.Parameter]:
+        text = "A matrix, table or graph: .mtx, .npy, .mat, .csv, .xlsx, .gml, …"
+        yield _parameter("matrix", str | None, typer.Argument(metavar="MATRIX", help=text))
+        yield from super().parameters()
+
+    def files(self) -> dict[str, str]:
+        """The paths that it reads, by what they hold."""
+        named = (name for name, one in self.declared().items() if one.kind is Kind.FILE)
+        return self.among(("matrix", *named))
 
     def problem(self) -> "Problem":
         """The problem of MATRIX or of `--d`, exactly one of which has to be given."""
+        stated, box = self.among(options.PROBLEM), self.among(options.BLACK_BOX)
+        if box:
+            black_box.check(box, stated, has_file="matrix" in self.given)
         self._check_source()
+        if box:
+            return black_box.problem(box, **stated)
         from qeig_bloqs.matrices import Problem
 
-        stated: dict[str, Any] = {
-            "gap": self.gap,
-            "eps": self.eps,
-            "delta": self.delta,
-            "q": size_of("--top", self.top),
-            "sparsity": size_of("--sparsity", self.sparsity),
-            "max_entry": self.max_entry,
-            "which": self.which,
-            "exact_norm": not self.norm_bound,
-            "guess": self.guess,
-            "overlap": self.overlap,
-        }
-        stated = {name: value for name, value in stated.items() if value is not None}
-        if self.alpha is not None:
-            return Problem.from_encoding(self._black_box(), is_complex=self.is_complex, **stated)
-        if self.matrix is None:
-            return Problem(d=size_of("--d", self.d), is_complex=bool(self.is_complex), **stated)
-        kind: dict[str, Any] = {
-            "edges": self.edges,
-            "covariance": self.covariance,
-            "paulis": self.paulis,
-        }
-        return Problem.from_matrix(self.matrix, **kind, **self._reading(), **stated)
-
-    def _black_box(self) -> Any:
-        from qeig_bloqs.bloqs.encodings import BlackBoxEncoding
-
-        qubits = (d := size_of("--d", self.d)).bit_length() - 1
-        if d != 2**qubits or d < 2:
-            raise InputError("an encoding acts on whole qubits; give --d as a power of two")
-        ancillas = 1 if self.encoding_ancillas is None else self.encoding_ancillas
-        return BlackBoxEncoding(qubits, self.alpha, self.encoding_toffolis, ancillas)
-
-    def _check_black_box(self) -> None:
-        if (self.alpha, self.encoding_toffolis, self.encoding_ancillas) == (None, None, None):
-            return
-        if self.alpha is None or self.encoding_toffolis is None:
-            raise InputError("a black box needs both --alpha and --encoding-toffolis")
-        if self.matrix is not None or self.d is None:
-            raise InputError("a black box has a size and no file; give --d, as in --d 2^108")
-        if self.sparsity is not None or self.max_entry is not None:
-            raise InputError("a black box has no entries; leave out --sparsity and --max-entry")
-
-    def _reading(self) -> dict[str, Any]:
-        names = ("header", "index", "columns", "weight", "variable")
-        return {name: value for name in names if (value := getattr(self, name)) is not None}
+        if "matrix" not in self.given:
+            return Problem(**stated)
+        return Problem.from_matrix(self["matrix"], **self.among(options.READING), **stated)
 
     def _check_source(self) -> None:
-        self._check_black_box()
-        if self.matrix is not None:
-            if self.d is not None:
+        if "matrix" in self.given:
+            if "d" in self.given:
                 raise InputError("a matrix file has its own size; give MATRIX or --d, not both")
-            if self.is_complex is not None:
-                flag = "--complex" if self.is_complex else "--real"
+            if "is_complex" in self.given:
+                flag = "--complex" if self["is_complex"] else "--real"
                 raise InputError(f"a matrix file shows whether it is complex; leave out {flag}")
-        elif self.d is None:
+        elif "d" not in self.given:
             raise InputError("no matrix; give a file, or a size as in --d 2^20 --gap 0.1")
-        elif self.edges or self.covariance:
-            raise InputError("--edges and --covariance describe a file; give MATRIX, not --d")
-        elif self.paulis:
-            raise InputError("--paulis describes a file; give MATRIX, not --d")
-        elif reading := self._reading():
-            raise InputError(f"--{next(iter(reading))} describes a file; give MATRIX, not --d")
-        elif self.gap is None:
+        elif reading := self.among(options.READING):
+            flag = options.READING[next(iter(reading))].flag
+            raise InputError(f"{flag} describes a file; give MATRIX, not --d")
+        elif "gap" not in self.given:
             raise InputError("a size has no gap to measure; add --gap, as in --gap 0.1")
 
 
-@dataclasses.dataclass(frozen=True)
-class PlanOptions:
+#: Where these are left out, a command that compares takes several values.
+_COMPARED = ("method", "memory")
+
+
+def plan_panel(is_wanted: Callable[[Option], bool]) -> dict[str, dict[str, Option]]:
+    """The `PANELS` of a command that takes some options of a plan."""
+    table = {
+        name: attrs.evolve(one, default=None) if name in _COMPARED else one
+        for name, one in options.PLAN.items()
+        if one.kind is not Kind.OBJECT and is_wanted(one)
+    }
+    return {"Algorithm": table}
+
+
+class PlanOptions(Group):
     """Which algorithm, and how it is built."""
 
-    method: Method = None
-    memory: Memory = None
-    schedule: Schedule = "tuned"
-    encoding: Encoding = "auto"
-    task: Task = "vectors"
-    threshold: Threshold = None
-    bands: Bands = None
-    max_qubits: MaxQubits = None
-    entry_toffolis: EntryToffolis = None
-    precision: Precision = None
+    PANELS = plan_panel(lambda one: True)
+
+    def method(self) -> str:
+        """The method asked for, or else the default. It has to take every option given."""
+        method = self["method"] or options.PLAN["method"].default
+        for foreign in options.foreign_to(method, self.given):
+            raise InputError(foreign.misplaced)
+        return str(method)
 
     def methods(self, problem: "Problem") -> tuple[str, ...]:
-        """The method asked for, or else each one that applies."""
-        from qeig_bloqs.algorithms.estimates import applicable_methods
+        """The method asked for, or else each one that can answer."""
+        from qeig_bloqs.algorithms.registry import applicable_methods
 
-        if self.method == "gaussian" and (self.encoding != "auto" or self.bands is not None):
-            raise InputError("--encoding and --bands belong to --method tomography")
-        if self.method is not None:
-            return (self.method,)
-        if self.task != "vectors" or self.threshold is not None:
-            return ("tomography",)
-        return applicable_methods(problem)
+        if "method" in self.given:
+            return (self.method(),)
+        return tuple(
+            method
+            for method in applicable_methods(problem)
+            if not any(one.changes_request for one in options.foreign_to(method, self.given))
+        )
 
     def memories(self) -> tuple[str, ...]:
         """The memory model asked for, or else the paper's and the cheapest circuit."""
-        if self.memory is not None:
-            return (self.memory,)
-        return ("qram", "qroam") if self.entry_toffolis is None else ("computed",)
+        if "memory" in self.given:
+            return (self["memory"],)
+        return ("computed",) if "entry_toffolis" in self.given else ("qram", "qroam")
 
     def keywords(self) -> dict[str, Any]:
         """The arguments of `estimate` and `run`, but for the method, memory and hardware."""
-        return {
-            "schedule": self.schedule,
-            "encoding": self.encoding,
-            "task": self.task,
-            "threshold": self.threshold,
-            "precision": self.precision,
-            "bands": self.bands,
-            "max_qubits": size_of("--max-qubits", self.max_qubits),
-            "entry_toffolis": self.entry_toffolis,
+        return {name: value for name, value in self.given.items() if name not in _COMPARED}
+
+
+class StudyOptions(PlanOptions):
+    """Those that keep their meaning as the problem grows."""
+
+    PANELS = plan_panel(lambda one: one.at_any_size or one.name in _COMPARED)
+
+
+class HardwareOptions(Group):
+    """The surface-code machine: a preset, and any of its fields."""
+
+    PANELS = {
+        "Hardware": options.MACHINE
+        | {
+            "error_rate": Option(
+                "error_rate", Kind.REAL, None, "The physical error rate.", metavar="P"
+            ),
+            "cycle_seconds": Option(
+                "cycle_seconds",
+                Kind.REAL,
+                None,
+                "One round of error correction.",
+                flag="--cycle-time",
+                metavar="SECONDS",
+            ),
         }
+    }
 
-
-@dataclasses.dataclass(frozen=True)
-class HardwareOptions:
-    """The surface-code machine."""
-
-    preset: Preset = DEFAULT_PRESET
-    error_rate: ErrorRate = None
-    cycle_time: CycleTime = None
-    synthesis: Synthesis = None
-    hardware_fields: HardwareFields = None
+    @classmethod
+    def parameters(cls) -> Iterator[inspect.Parameter]:
+        yield from super().parameters()
+        text = f"Set one of: {', '.join(Hardware().to_dict())}. May be repeated."
+        info = option("--hardware-set", "FIELD=VALUE", text, "Hardware")
+        yield _parameter("settings", list[str] | None, info)
 
     def hardware(self) -> Hardware:
-        named = {
-            "error_rate": self.error_rate,
-            "cycle_seconds": self.cycle_time,
-            "synthesis": self.synthesis,
-        }
-        fields: dict[str, Any] = {key: value for key, value in named.items() if value is not None}
-        for setting in self.hardware_fields or ():
+        fields = self.among(Hardware().to_dict())
+        for setting in self["settings"] or ():
             key, equals, text = setting.partition("=")
             key = key.strip().replace("-", "_")
             if not equals or key == "name":
@@ -392,36 +283,36 @@ class HardwareOptions:
             if key in fields:
                 raise InputError(f"the hardware's {key} is set twice; give it once")
             fields[key] = _literal(text.strip())
-        return Hardware.preset(self.preset, **fields)
+        return Hardware.preset(self["hardware"], **fields)
 
 
-def _literal(text: str) -> Any:
-    for parse in (_whole, _real):
+def _literal(text: str) -> object:
+    for kind in (Kind.WHOLE, Kind.REAL):
         with contextlib.suppress(InputError):
-            return parse(text)
+            return kind.parse(text)
     return None if text.lower() == "none" else text
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
-    """Give Typer one option for each field of every parameter whose type is a dataclass."""
+    """Give Typer the options of every parameter whose type is a `Group`."""
     own = inspect.signature(command, eval_str=True).parameters
-    groups: dict[str, Any] = {
-        name: p.annotation for name, p in own.items() if dataclasses.is_dataclass(p.annotation)
+    groups = {
+        name: parameter.annotation
+        for name, parameter in own.items()
+        if inspect.isclass(parameter.annotation) and issubclass(parameter.annotation, Group)
     }
-    parts = {
-        name: inspect.signature(kind, eval_str=True).parameters for name, kind in groups.items()
-    }
+    parts = {name: list(group.parameters()) for name, group in groups.items()}
     flat = [
         part.replace(kind=inspect.Parameter.KEYWORD_ONLY)
         for name, parameter in own.items()
-        for part in (parts[name].values() if name in parts else [parameter])
+        for part in parts.get(name, [parameter])
     ]
 
     @functools.wraps(command)
     def spread(**values: Any) -> None:
         built = {
-            name: kind(**{field: values.pop(field) for field in parts[name]})
-            for name, kind in groups.items()
+            name: group.of({part.name: values.pop(part.name) for part in parts[name]})
+            for name, group in groups.items()
         }
         command(**values, **built)
 

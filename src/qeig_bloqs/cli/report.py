@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from qeig_bloqs.cli import options, output
-from qeig_bloqs.cli.cost import ClassicalRate
+from qeig_bloqs.cli.files import check_output
 from qeig_bloqs.cli.workers import warm_up, worker_pool
 
 Out = Annotated[str, options.option("--out", "FILE", "The .html file to write.")]
@@ -26,37 +26,30 @@ Without = Annotated[
 def command(
     context: typer.Context,
     source: options.ProblemOptions,
+    plan: options.StudyOptions,
     machine: options.HardwareOptions,
     out: Out = "report.html",
-    method: options.Method = None,
-    memory: options.Memory = None,
-    schedule: options.Schedule = "tuned",
-    encoding: options.Encoding = "auto",
-    entry_toffolis: options.EntryToffolis = None,
-    classical_rate: ClassicalRate = 1e12,
+    classical_rate: options.ClassicalRate = 1e12,
     without: Without = None,
 ) -> None:
     """Write the costs, scaling, crossover, formulas and diagrams as one self-contained page."""
     hardware, problem = machine.hardware(), source.problem()
-    from qeig_bloqs.matrices import check_writable
     from qeig_bloqs.reporting.report import SUFFIXES, report
 
-    check_writable(out, SUFFIXES)
+    check_output(out, source.files(), SUFFIXES)
     is_shared = "crossover" not in (without or ()) and (os.cpu_count() or 1) > 1
     with worker_pool(1) as pool, output.progress_bar("Writing the report") as progress:
         if is_shared:
             warm_up(pool)
         page = report(
             problem,
-            options.PlanOptions(method=method, encoding=encoding).methods(problem),
-            memory,
-            schedule=schedule,
-            encoding=encoding,
-            entry_toffolis=entry_toffolis,
+            plan.methods(problem),
+            plan["memory"],
+            **plan.keywords(),
             hardware=hardware,
             classical_rate=classical_rate,
             without=without or (),
-            name=source.matrix and os.path.basename(source.matrix),
+            name=source["matrix"] and os.path.basename(source["matrix"]),
             command=shlex.join(["qeig", *context.obj]),
             executor=pool if is_shared else None,
             progress=progress,

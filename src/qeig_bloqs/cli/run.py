@@ -1,17 +1,17 @@
 """`qeig run`: one algorithm on one matrix."""
 
-import os
 from typing import TYPE_CHECKING, Annotated
 
 from qeig_bloqs.choices import BACKENDS
+from qeig_bloqs.cli.files import check_output
 from qeig_bloqs.cli.options import (
     HardwareOptions,
     Json,
     PlanOptions,
     ProblemOptions,
-    Seed,
     choice,
     grouped,
+    numeric,
     option,
 )
 from qeig_bloqs.cli.output import (
@@ -24,25 +24,18 @@ from qeig_bloqs.cli.output import (
     stamped,
 )
 from qeig_bloqs.errors import AbortError, InputError
+from qeig_bloqs.options import BLACK_BOX, Kind
 
 if TYPE_CHECKING:
     from qeig_bloqs.algorithms.runs import Result
 
 Backend = Annotated[str, choice("--backend", BACKENDS, "What stands in for the quantum computer.")]
+Seed = Annotated[int | None, numeric("--seed", Kind.WHOLE, "The same seed gives the same result.")]
 Out = Annotated[str | None, option("--out", "FILE", "Write the vectors as .npy or .csv.")]
 Plot = Annotated[
     str | None, option("--plot", "FILE", "Plot the error against the queries, as .svg or .png.")
 ]
 Details = Annotated[bool, option("--details", None, "Add more entries, and all that was spent.")]
-
-
-def _check_out(out: str, matrix: str, guess: str | None) -> None:
-    from qeig_bloqs.matrices import VECTOR_SUFFIXES, check_writable
-
-    check_writable(out, VECTOR_SUFFIXES)
-    for name, path in (("matrix", matrix), ("guess", guess)):
-        if path and os.path.exists(out) and os.path.exists(path) and os.path.samefile(out, path):
-            raise InputError(f"--out would overwrite the {name}; choose another name")
 
 
 def _print_result(result: "Result", details: bool) -> None:
@@ -79,28 +72,26 @@ def command(
 
     With no --method or --memory, it runs tomography under qram.
     """
-    if source.alpha is not None:
+    if source.among(BLACK_BOX):
         raise InputError("a black box has no circuit to run; use qeig cost")
-    if source.matrix is None:
+    if source["matrix"] is None:
         raise InputError("a run needs entries; give a matrix file, or make one with qeig instance")
-    if plan.task == "eigenvalue" and out is not None:
+    if plan["task"] == "eigenvalue" and out is not None:
         raise InputError("--task eigenvalue finds no vector to write; leave out --out")
-    if out is not None:
-        _check_out(out, source.matrix, source.guess)
-    if plot is not None:
-        from qeig_bloqs.matrices import check_writable
+    if plan["task"] != "vectors" and plot is not None:
+        raise InputError(f"--task {plan['task']} has no vector after each round; leave out --plot")
+    from qeig_bloqs.matrices import VECTOR_SUFFIXES, write_vectors
 
-        if plan.task != "vectors":
-            raise InputError(f"--task {plan.task} has no vector after each round; leave out --plot")
-        check_writable(plot, (".svg", ".png"))
+    check_output(out, source.files(), VECTOR_SUFFIXES)
+    vectors = {} if out is None else {"vectors": out}
+    check_output(plot, source.files() | vectors, (".svg", ".png"), "--plot")
     options = plan.keywords() | {"memory": plan.memories()[0], "hardware": machine.hardware()}
     problem = source.problem()
 
     from qeig_bloqs.algorithms.display import meets_target
     from qeig_bloqs.algorithms.runs import run
-    from qeig_bloqs.matrices import write_vectors
 
-    method = "tomography" if plan.method is None else plan.methods(problem)[0]
+    method = plan.method()
     try:
         with progress_bar(f"Running {method}") as advance:
             result = run(problem, method, backend, seed, progress=advance, **options)

@@ -1,20 +1,21 @@
 """`qeig sweep`: costs over a grid of parameters, as CSV."""
 
 import contextlib
-import dataclasses
 import os
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Annotated, Any
 
 from qeig_bloqs.cli import options, output
+from qeig_bloqs.cli.files import check_output
 from qeig_bloqs.cli.workers import worker_pool
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.options import Kind
 
 if TYPE_CHECKING:
     from qeig_bloqs.matrices import Problem
 
 #: Valid stand-ins for a required option that every point of the sweep replaces.
-_REPLACED: dict[str, Any] = {"d": "2^320", "gap": 1.0}
+_REPLACED: dict[str, Any] = {"d": 2**320, "gap": 1.0}
 
 
 def _axes(settings: list[str]) -> dict[str, list[Any]]:
@@ -34,9 +35,9 @@ def _axes(settings: list[str]) -> dict[str, list[Any]]:
 
 
 def _problem(source: options.ProblemOptions, axes: dict[str, list[Any]]) -> "Problem":
-    if source.matrix is None:
-        missing = {k: v for k, v in _REPLACED.items() if k in axes and getattr(source, k) is None}
-        source = dataclasses.replace(source, **missing)
+    if source["matrix"] is None:
+        missing = {k: v for k, v in _REPLACED.items() if k in axes and source[k] is None}
+        source = source.changed(**missing)
     return source.problem()
 
 
@@ -44,10 +45,6 @@ def _pool(workers: int) -> contextlib.AbstractContextManager[Executor | None]:
     if workers == 1:
         return contextlib.nullcontext()
     return worker_pool(min(workers, os.cpu_count() or 1))
-
-
-def _changed(chosen: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in chosen.items() if value != defaults.get(name)}
 
 
 @options.grouped
@@ -63,7 +60,7 @@ def command(
         str | None, options.option("--scenario", "FILE", "A TOML file with a problem and a grid.")
     ] = None,
     out: Annotated[str | None, options.option("--out", "FILE", "Write the CSV here.")] = None,
-    workers: Annotated[int, options.numeric("--workers", "N", "Processes to use.")] = 1,
+    workers: Annotated[int, options.numeric("--workers", Kind.WHOLE, "Processes to use.")] = 1,
     as_json: options.Json = False,
 ) -> None:
     """Cost every combination of some parameters, and print one CSV row for each."""
@@ -71,19 +68,15 @@ def command(
         raise InputError(f"--workers is {workers}; give at least 1")
     if not vary and scenario is None:
         raise InputError("nothing to sweep; give --vary, as in --vary eps=0.1,0.01, or --scenario")
-    if scenario is not None and source != options.ProblemOptions():
+    if scenario is not None and source.given:
         raise InputError("a scenario states its own problem; change it in the file or with --vary")
-    from qeig_bloqs.matrices import atomic_write, check_writable
+    from qeig_bloqs.matrices import atomic_write
     from qeig_bloqs.studies import Scenario, sweeps
 
-    if out is not None:
-        check_writable(out, (".csv",))
+    check_output(out, source.files() if scenario is None else {"scenario": scenario}, (".csv",))
     axes = _axes(vary or [])
-    fixed = _changed(
-        plan.keywords() | {"method": plan.method, "memory": plan.memory},
-        options.PlanOptions().keywords(),
-    )
-    if machine != options.HardwareOptions():
+    fixed = dict(plan.given)
+    if machine.given:
         fixed["hardware"] = machine.hardware()
     if scenario is None:
         problem = _problem(source, axes)

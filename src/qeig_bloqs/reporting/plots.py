@@ -15,12 +15,14 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from qeig_bloqs.algorithms.estimates import Estimate, applicable_methods, estimate
+from qeig_bloqs.algorithms.estimates import Estimate, estimate
+from qeig_bloqs.algorithms.registry import METHODS, applicable_methods
 from qeig_bloqs.algorithms.runs import Result
 from qeig_bloqs.costs.classical import lower_bounds
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.numerics.symbolic import is_symbolic
+from qeig_bloqs.options import in_comparison
 from qeig_bloqs.reporting.canvas import (
     BLUE,
     GREEN,
@@ -48,8 +50,7 @@ __all__ = [
 
 DEFAULT_SIZES = tuple(2**bits for bits in (10, 30, 60, 120, 200, 300))
 
-_COLOURS = {"gaussian": BLUE, "tomography": ORANGE}
-_NAMES = {"gaussian": "Gaussian", "tomography": "tomography"}
+_COLOURS = dict(zip(METHODS, itertools.cycle((BLUE, ORANGE, PURPLE, GREEN))))
 _LINES = ("-", "--", "-.", ":")
 #: A float's rounding.
 _LEAST_ERROR = 1e-16
@@ -73,7 +74,11 @@ def scaling_estimates(
     growth = Growth(problem)
     problems = [growth.at(d) for d in sizes if d >= growth.least_size]
     methods = methods or applicable_methods(problem)
-    return [estimate(resized, method, **options) for method in methods for resized in problems]
+    return [
+        estimate(resized, method, **in_comparison(method, options))
+        for method in methods
+        for resized in problems
+    ]
 
 
 def tradeoff_estimates(
@@ -93,8 +98,9 @@ def tradeoff_estimates(
     _require_numbers(problem)
     found, ends = [], {(cost.method, cost.memory): cost for cost in known}
     for method in methods or applicable_methods(problem):
+        own = in_comparison(method, options)
         narrow, wide = (
-            ends.get((method, model)) or estimate(problem, method, model, **options)
+            ends.get((method, model)) or estimate(problem, method, model, **own)
             for model in ("qrom", "qroam")
         )
         found += [narrow, wide]
@@ -102,7 +108,7 @@ def tradeoff_estimates(
         limits = {round(2 ** (low + (high - low) * (i + 1) / (caps + 1))) for i in range(caps)}
         for limit in sorted(limit for limit in limits if limit < wide.logical_qubits):
             with contextlib.suppress(InputError):  # No circuit fits under this limit.
-                found.append(estimate(problem, method, "qroam", max_qubits=limit, **options))
+                found.append(estimate(problem, method, "qroam", max_qubits=limit, **own))
     return found
 
 
@@ -213,7 +219,9 @@ def breakdown_plot(source: Estimate | Mapping[str, int], title: str | None = Non
     if not (total := sum(parts.values())):
         raise InputError("there are no Toffolis to break down; draw the call graph instead")
     if title is None and isinstance(source, Estimate):
-        title = f"{_NAMES[source.method]}, {source.memory}, d = {size_text(source.problem.d)}"
+        title = (
+            f"{METHODS[source.method].title}, {source.memory}, d = {size_text(source.problem.d)}"
+        )
     names = sorted(parts, key=lambda name: parts[name])
     shares = [100 * parts[name] / total for name in names]
     figure = Picture(figsize=(7.2, 1.1 + 0.27 * len(names)), layout="constrained")
@@ -250,7 +258,9 @@ def convergence_plot(source: Result | Iterable[Result]) -> Picture:
         method = result.estimate.method
         style: dict[str, Any] = {"color": _COLOURS[method], "linestyle": line, "marker": "."}
         axes.plot(
-            *zip(*points, strict=True), label=f"{_NAMES[method]}, seed {result.seed}", **style
+            *zip(*points, strict=True),
+            label=f"{METHODS[method].title}, seed {result.seed}",
+            **style,
         )
     for eps in sorted({result.estimate.problem.eps for result in results}):
         axes.axhline(math.log10(eps), color=GREY, linestyle=":", label=f"ε = {eps:g}")
@@ -289,7 +299,7 @@ def _series(
         (
             group,
             {
-                "label": ", ".join((_NAMES[key[0]], *key[1:])),
+                "label": ", ".join((METHODS[key[0]].title, *key[1:])),
                 "color": _COLOURS[key[0]],
                 "linestyle": _LINES[variants.index(key[1:]) % len(_LINES)],
                 "marker": "o",

@@ -8,7 +8,8 @@ from typing import Any
 
 import attrs
 
-from qeig_bloqs.algorithms.estimates import Estimate, applicable_methods, estimate
+from qeig_bloqs.algorithms.estimates import Estimate, estimate
+from qeig_bloqs.algorithms.registry import applicable_methods
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.choices import FORMAT, MEMORIES, METHODS, require_choice
 from qeig_bloqs.costs.classical import ClassicalMachine
@@ -17,6 +18,7 @@ from qeig_bloqs.costs.machines import BUCKET_NOTE
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.matrices.limits import MAX_SIZE_BITS
+from qeig_bloqs.options import in_comparison, require_at_any_size
 from qeig_bloqs.studies import opportunity
 from qeig_bloqs.studies.growth import Growth, classical_cost, classical_queries
 from qeig_bloqs.studies.overtaking import Finding, Search
@@ -170,7 +172,7 @@ class _Race:
             return {"verdict": "never", "reason": "compiling the table reads every entry"}
         if measure == "queries" and self.memory == "bucket":
             return {"verdict": "never", "reason": "the gates of a read depend on every entry"}
-        if measure == "queries" and self.options["encoding"] == "frobenius":
+        if measure == "queries" and self.options.get("encoding") == "frobenius":
             return {"verdict": "never", "reason": "building the rows' trees reads every entry"}
         if measure not in ("queries", "operations"):
             physical = self.estimate(min(self.estimates)).physical
@@ -261,6 +263,7 @@ def crossover(
     classical_rate: float = ClassicalMachine().operations_per_second,
     entry_decay: float = 0.0,
     progress: Callable[[float], None] | None = None,
+    **options: Any,
 ) -> Crossover:
     """Where each algorithm overtakes the best classical baseline, as the problem grows.
 
@@ -272,7 +275,9 @@ def crossover(
         classical_rate: the classical machine's operations a second.
         entry_decay: p, if the largest entry shrinks as d^−p.
         progress: called with the share of the study that is done.
+        options: any other option of `estimate` that keeps its meaning as d grows.
     """
+    require_at_any_size(options)
     growth, machine = Growth(problem, entry_decay), ClassicalMachine(classical_rate)
     methods = _chosen(
         "method", applicable_methods(problem) if methods is None else methods, METHODS
@@ -285,17 +290,14 @@ def crossover(
     if "computed" in memories:
         Memory("computed", entry_toffolis=entry_toffolis)  # A bad cost is refused at once.
     hardware = hardware if isinstance(hardware, Hardware) else Hardware.preset(hardware)
-    shared: dict[str, Any] = {"schedule": schedule, "hardware": hardware}
+    shared = options | {"schedule": schedule, "encoding": encoding, "hardware": hardware}
     races = [
         _Race(
             growth,
             method,
             memory,
-            shared
-            | {
-                "encoding": encoding if method == "tomography" else "auto",
-                "entry_toffolis": entry_toffolis if memory == "computed" else None,
-            },
+            in_comparison(method, shared)
+            | {"entry_toffolis": entry_toffolis if memory == "computed" else None},
             machine,
         )
         for method in methods

@@ -12,6 +12,7 @@ from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.matrices.problem import operator_of
 from qeig_bloqs.numerics.symbolic import is_symbolic
+from qeig_bloqs.options import PROBLEM
 
 NO_BASELINE = "a block-encoding gives a classical machine no product, so there is no comparison"
 
@@ -37,8 +38,7 @@ class Growth:
                 "a Hamiltonian or an encoding has one size, so nothing says how it grows with d; "
                 "use qeig cost"
             )
-        fields = ("overlap", "d", "gap", "eps", "delta", "q", "sparsity", "max_entry")
-        if is_symbolic(*(getattr(problem, name) for name in fields)):
+        if is_symbolic(*(getattr(problem, name) for name in PROBLEM)):
             raise InputError("a problem with symbols cannot be grown; give numbers")
         if not (isinstance(decay, numbers.Real) and 0 <= float(decay) <= 1):
             raise InputError(f"the entry decay is {decay!r}; give an exponent from 0 to 1")
@@ -65,19 +65,10 @@ class Growth:
         d = Problem(d=d, gap=1).d  # Checked, and a Python integer.
         sparsity = None if self.is_dense else problem.sparsity
         bound = problem.max_entry * (d / problem.d) ** -self.entry_decay
-        return Problem(
-            d=d,
-            gap=problem.gap,
-            eps=problem.eps,
-            delta=problem.delta,
-            q=problem.q,
-            sparsity=sparsity,
-            max_entry=min(max(bound, 1 / (sparsity or d)), 1.0),
-            which=problem.which,
-            is_complex=problem.is_complex,
-            exact_norm=problem.exact_norm,
-            overlap=problem.overlap,
-        )
+        # A guess has one length, so only its overlap is kept.
+        held = {name: getattr(problem, name) for name in PROBLEM if name != "guess"}
+        max_entry = min(max(bound, 1 / (sparsity or d)), 1.0)
+        return Problem(**held | {"d": d, "sparsity": sparsity, "max_entry": max_entry})
 
     def __str__(self) -> str:
         problem = self.problem

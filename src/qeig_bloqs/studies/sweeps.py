@@ -22,6 +22,7 @@ from qeig_bloqs.costs.hardware import DEFAULT_PRESET, Hardware
 from qeig_bloqs.errors import InputError, TooLargeError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.matrices.problem import operator_of
+from qeig_bloqs.options import PLAN, in_comparison
 from qeig_bloqs.studies.growth import Growth, classical_cost, classical_queries, has_baseline
 from qeig_bloqs.studies.rows import Progress, Row, compute_rows, exact_frame
 from qeig_bloqs.studies.settings import (
@@ -34,6 +35,9 @@ from qeig_bloqs.studies.settings import (
 #: At about a second each, a larger grid is more likely a slip than a plan.
 MAX_POINTS = 100_000
 
+#: Every row has these. Any other field has a column where it is varied.
+_PROBLEM_COLUMNS = ("d", "gap", "eps", "delta", "q", "sparsity", "max_entry", "which", "is_complex")
+_SET_BY_OPERATOR = ("d", "gap", "q", "sparsity", "max_entry", "which", "is_complex", "exact_norm")
 _CHOICES = ("method", "memory", "schedule")
 _COUNTS = (
     *("alpha", "toffoli", "rotations", "t_count", "logical_qubits", "matrix_queries"),
@@ -51,8 +55,9 @@ def _remeasured(problem: Problem, changes: Row) -> Problem:
     matrix: Any = problem.matrix
     if problem.which == "singular":
         matrix = matrix[: -problem.d, -problem.d :]
-    stated: Row = problem.to_dict() | dict.fromkeys(problem.measured) | changes
-    is_complex = stated.pop("is_complex", problem.is_complex)
+    stated: Row = {name: getattr(problem, name) for name in PROBLEM_FIELDS}
+    stated |= dict.fromkeys(problem.measured) | changes
+    is_complex = stated.pop("is_complex")
     del stated["d"]
     stated["guess"] = problem.guess
     measured = Problem.from_matrix(matrix * problem.scale, **stated)
@@ -62,7 +67,7 @@ def _remeasured(problem: Problem, changes: Row) -> Problem:
 def _problem_at(problem: Problem, point: Row, entry_decay: float) -> Problem:
     changes = {name: point[name] for name in PROBLEM_FIELDS if name in point}
     if operator_of(problem) is not None:
-        if fixed := [name for name in changes if name not in ("eps", "delta")]:
+        if fixed := [name for name in changes if name in _SET_BY_OPERATOR]:
             raise InputError(f"a Hamiltonian or an encoding fixes {fixed[0]}; vary something else")
     elif "d" in changes and (problem.has_data or entry_decay):
         problem = Growth(problem, entry_decay).at(changes["d"])
@@ -76,7 +81,7 @@ def _blank_row(point: Row) -> Row:
         name: value if isinstance(value, int | float | str | None) else str(value)
         for name, value in point.items()
     }
-    return dict.fromkeys((*PROBLEM_FIELDS, *_CHOICES)) | plain | dict.fromkeys(_RESULTS)
+    return dict.fromkeys((*_PROBLEM_COLUMNS, *_CHOICES)) | plain | dict.fromkeys(_RESULTS)
 
 
 def _hardware(settings: Row) -> Hardware:
@@ -102,8 +107,9 @@ def _cost_row(problem: Problem, fixed: Row, entry_decay: float, point: Row) -> R
     problem = _problem_at(problem, settings, entry_decay)
     options = {name: settings[name] for name in ESTIMATE_OPTIONS if name in settings}
     options["hardware"] = _hardware(settings)
-    cost = estimate(problem, **options)
-    row = _blank_row(point) | {name: getattr(problem, name) for name in PROBLEM_FIELDS}
+    method = options.get("method", PLAN["method"].default)
+    cost = estimate(problem, **in_comparison(method, options))
+    row = _blank_row(point) | {name: getattr(problem, name) for name in _PROBLEM_COLUMNS}
     row |= {name: getattr(cost, name) for name in (*_CHOICES, *_COUNTS)}
     row["encoding_used"] = cost.encoding
     if cost.physical is not None:

@@ -6,16 +6,19 @@ import html
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from typing import Any
 
 import attrs
 
 from qeig_bloqs.algorithms.display import problem_line
-from qeig_bloqs.algorithms.estimates import Estimate, applicable_methods
+from qeig_bloqs.algorithms.estimates import Estimate
+from qeig_bloqs.algorithms.registry import applicable_methods
 from qeig_bloqs.choices import require_choice
 from qeig_bloqs.costs.classical import ClassicalMachine
 from qeig_bloqs.costs.hardware import DEFAULT_PRESET, Hardware
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem, atomic_write, check_writable
+from qeig_bloqs.options import require_at_any_size
 from qeig_bloqs.reporting.report.page import Block, Section, page
 from qeig_bloqs.reporting.report.sections import Findings
 from qeig_bloqs.studies import Growth
@@ -94,6 +97,7 @@ def report(
     command: str | None = None,
     executor: Executor | None = None,
     progress: Callable[[float], None] | None = None,
+    **options: Any,
 ) -> Report:
     """Cost a problem under each method and memory model, and study it.
 
@@ -107,7 +111,9 @@ def report(
         command: the command to record.
         executor: runs the crossover, which is half of the work, beside the other sections.
         progress: called with the share of the sections that is done.
+        options: any other option of `estimate` that keeps its meaning as d grows.
     """
+    require_at_any_size(options)
     Growth(problem)  # Refuses symbols, and whatever is not a Problem.
     without = [without] if isinstance(without, str) else without
     for section in without:
@@ -118,7 +124,7 @@ def report(
         methods=_listed("methods", methods, applicable_methods(problem)),
         memories=_listed("memories", memories, models),
         schedule=schedule,
-        encoding=encoding,
+        tuning=options | {"encoding": encoding},
         entry_toffolis=entry_toffolis,
         hardware=hardware if isinstance(hardware, Hardware) else Hardware.preset(hardware),
         machine=ClassicalMachine(classical_rate),

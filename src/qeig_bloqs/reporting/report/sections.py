@@ -14,10 +14,11 @@ import attrs
 from qeig_bloqs.algorithms import display, priced
 from qeig_bloqs.algorithms.display import Table, duration, number
 from qeig_bloqs.algorithms.estimates import Estimate, estimate
-from qeig_bloqs.algorithms.gaussian.plan import obstacle
+from qeig_bloqs.algorithms.registry import METHODS, applicable_methods
 from qeig_bloqs.costs.classical import ClassicalMachine, lower_bounds
 from qeig_bloqs.costs.hardware import Hardware
 from qeig_bloqs.matrices import Problem
+from qeig_bloqs.options import PLAN, in_comparison
 from qeig_bloqs.reporting import plots
 from qeig_bloqs.reporting.diagrams import draw
 from qeig_bloqs.reporting.formulas import formulas
@@ -64,7 +65,8 @@ class Findings:
     methods: Sequence[str]
     memories: Sequence[str]
     schedule: str
-    encoding: str
+    #: The options that each method may or may not take.
+    tuning: dict[str, Any]
     entry_toffolis: int | None
     hardware: Hardware
     machine: ClassicalMachine
@@ -72,8 +74,8 @@ class Findings:
     executor: Executor | None
 
     def _options(self, method: str) -> dict[str, Any]:
-        encoding = self.encoding if method == "tomography" else "auto"
-        return {"schedule": self.schedule, "encoding": encoding, "hardware": self.hardware}
+        shared = {"schedule": self.schedule, "hardware": self.hardware}
+        return in_comparison(method, self.tuning) | shared
 
     def _toffolis(self, memory: str) -> int | None:
         return self.entry_toffolis if memory == "computed" else None
@@ -107,10 +109,10 @@ class Findings:
             self.methods,
             memories,
             schedule=self.schedule,
-            encoding=self.encoding,
             entry_toffolis=self.entry_toffolis,
             hardware=self.hardware,
             classical_rate=self.machine.operations_per_second,
+            **self.tuning,
         )
         return task if self.executor is None else self.executor.submit(task).result
 
@@ -246,17 +248,16 @@ class Findings:
         yield Fold("The evidence for each entry", [Bullets(evidence)])
 
     def formulas(self) -> Iterator[Block]:
-        chosen = next((cost for cost in self.estimates if cost.method == "tomography"), None)
-        is_banded = chosen is not None and chosen.encoding == "banded"
+        chosen = next((e for e in self.estimates if PLAN["encoding"].applies_to(e.method)), None)
         # Only tomography has a formula for a guess or a norm bound.
         is_alone = chosen is not None and priced.is_needed(self.problem, "vectors")
         table = formulas(
-            ["tomography"] if is_alone else self.methods,
+            [chosen.method] if chosen and is_alone else self.methods,
             self.problem,
             memory=self.memories[0],
             schedule=self.schedule,
             encoding="auto" if chosen is None else chosen.encoding,
-            bands=chosen.parameters["bands"] if chosen and is_banded else None,
+            bands=None if chosen is None else chosen.parameters.get("bands"),
             entry_toffolis=self._toffolis(self.memories[0]),
         )
         yield Markup(table._to_html())
@@ -275,8 +276,10 @@ class Findings:
 
     def notes(self) -> Iterator[Block]:
         notes = display.problem_notes(self.problem)
-        if reason := obstacle(self.problem):
-            notes.append(f"Only tomography applies: {reason.partition(';')[0]}.")
+        others = " or ".join(applicable_methods(self.problem))
+        for method in METHODS.values():
+            if reason := method.obstacle(self.problem):
+                notes.append(f"Only {others} applies: {reason.partition(';')[0]}.")
         for cost in self.estimates:
             notes += display.estimate_notes(cost)
         notes.append(
