@@ -57,6 +57,7 @@ class Option:
         flag: on the command line; by default the name, with hyphens.
         metavar: what stands for its value in the help, if not the usual word for its kind.
         choices: the names that it may take.
+        or_object: Python may give an object in place of a name.
         methods: those that it applies to; by default all.
         changes_request: it changes what is asked for, so the other methods cannot answer. Any
             other option only tunes its methods, and a comparison leaves it out for the rest.
@@ -70,6 +71,7 @@ class Option:
     flag: str = attrs.field(kw_only=True)
     metavar: str | None = attrs.field(default=None, kw_only=True)
     choices: Collection[str] | None = attrs.field(default=None, kw_only=True)
+    or_object: bool = attrs.field(default=False, kw_only=True)
     methods: tuple[str, ...] | None = attrs.field(default=None, kw_only=True)
     changes_request: bool = attrs.field(default=False, kw_only=True)
     at_any_size: bool = attrs.field(default=False, kw_only=True)
@@ -83,6 +85,10 @@ class Option:
 
     def is_default(self, value: object) -> bool:
         return value is None if self.default is None else bool(value == self.default)
+
+    def check(self, value: object) -> None:
+        if self.choices is not None and (isinstance(value, str) or not self.or_object):
+            choices.require_choice(self.name, value, tuple(self.choices))
 
     @property
     def misplaced(self) -> str:
@@ -160,7 +166,9 @@ BLACK_BOX = _table(
 #: Keywords of `estimate` and `run`.
 PLAN = _table(
     Option("method", Kind.TEXT, "tomography", "The algorithm.", choices=choices.METHODS),
-    Option("memory", Kind.TEXT, "qram", "What a read costs.", choices=choices.MEMORIES),
+    Option(
+        "memory", Kind.TEXT, "qram", "What a read costs.", choices=choices.MEMORIES, or_object=True
+    ),
     Option(
         "schedule",
         Kind.TEXT,
@@ -235,8 +243,7 @@ def foreign_to(method: str, values: Mapping[str, Any]) -> list[Option]:
 def checked(values: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments of `estimate`, with the default for any that would tune another method."""
     for name, option in PLAN.items():
-        if option.choices is not None and name != "memory":  # That may be an object.
-            choices.require_choice(name, values[name], tuple(option.choices))
+        option.check(values[name])
     found = {name: values[name] for name in PLAN}
     for option in foreign_to(values["method"], values):
         if option.changes_request:
@@ -251,8 +258,7 @@ def in_comparison(method: str, values: Mapping[str, Any]) -> dict[str, Any]:
     """These keywords of `estimate`, less those that only tune other methods."""
     others = [option for option in foreign_to(method, values) if not option.changes_request]
     for option in others:
-        if option.choices is not None:
-            choices.require_choice(option.name, values[option.name], tuple(option.choices))
+        option.check(values[option.name])
     dropped = {option.name for option in others}
     return {name: value for name, value in values.items() if name not in dropped}
 

@@ -61,7 +61,7 @@ def test_help_and_version_import_nothing_heavy(arguments, expected):
         ("cost --d 1 --gap 0.1", "d is 1"),
         ("cost --d 64 --gap 0", "gap is 0"),
         ("cost --d 64 --gap nan", "gap is nan"),
-        (f"{SIZE} --edges", "describe a file"),
+        (f"{SIZE} --edges", "describes a file"),
         (f"{SIZE} --no-header", "describes a file"),
         (f"{SIZE} --eps 2^^3", "'--eps'"),
         (f"{SIZE} --eps 9^999", "too large"),

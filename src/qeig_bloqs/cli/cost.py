@@ -51,7 +51,7 @@ def _estimates(
 
     found, omitted = [], []
     for method, memory in itertools.product(plan.methods(problem), plan.memories()):
-        options = in_comparison(method, plan.keywords()) | {"hardware": hardware}
+        options = in_comparison(method, plan.keywords() | {"hardware": hardware})
         try:
             found.append(estimate(problem, method, memory, **options))
         except InputError as error:

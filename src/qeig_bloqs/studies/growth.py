@@ -68,7 +68,8 @@ class Growth:
         # A guess has one length, so only its overlap is kept.
         held = {name: getattr(problem, name) for name in PROBLEM if name != "guess"}
         max_entry = min(max(bound, 1 / (sparsity or d)), 1.0)
-        return Problem(**held | {"d": d, "sparsity": sparsity, "max_entry": max_entry})
+        held.update(d=d, sparsity=sparsity, max_entry=max_entry)
+        return Problem(**held)
 
     def __str__(self) -> str:
         problem = self.problem
