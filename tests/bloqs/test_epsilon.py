@@ -22,10 +22,12 @@ from qeig_bloqs.bloqs.tomography import ConditionalSample
 from qeig_bloqs.bloqs.transforms.evolution import HalfEvolution
 from qeig_bloqs.bloqs.transforms.notch import NotchFilter, Shifted
 from qeig_bloqs.catalog import ENTRIES
+from qeig_bloqs.numerics.arrays import padded
 from qeig_bloqs.numerics.bands import Bands
 from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.numerics.polynomials import Chebyshev
 from qeig_bloqs.simulation import block, state
+from qeig_bloqs.simulation.closed_forms import ClosedForms
 
 A = np.array([[0.5, -0.42], [-0.42, 0.13]])
 U, V = np.array([0.28, 0.96]), np.array([0.21, -0.33])
@@ -98,17 +100,45 @@ def cases(bits):
 
 
 CASES = [*cases(5), *cases(11)]
+CASES += [(entry.small(), np.asarray(entry.ideal())) for entry in ENTRIES if entry.ideal]
+
+#: The marker's closed form is for exact evolutions, and has a test of its own.
+SMALL = [
+    entry.small()
+    for entry in ENTRIES
+    if issubclass(entry.bloq_class, Encoding) and entry.bloq_class is not EigenvalueMarker
+]
+SMALL += [
+    t.QSVT(
+        Shifted(e.EntrywiseEncoding.from_matrix(np.eye(3)[::-1] / 2, 2), 0.5, 0.3),
+        Chebyshev.of(series),
+    )
+    for series in (SERIES, [0.2, 0, 0.5])
+]
+
+#: How far float arithmetic may leave an exact encoding from its ideal.
+NOISE = 1e-12
 
 
 def test_every_public_encoding_is_measured():
     public = {entry.bloq_class for entry in ENTRIES if issubclass(entry.bloq_class, Encoding)}
-    assert public - {type(bloq) for bloq, _ in CASES} == {e.BlackBoxEncoding}  # It has no block.
+    assert not public - {type(bloq) for bloq, _ in CASES}, "give its catalog entry an `ideal`"
 
 
 @pytest.mark.parametrize(("bloq", "ideal"), CASES, ids=[type(bloq).__name__ for bloq, _ in CASES])
 def test_the_measured_error_is_within_epsilon(bloq, ideal):
     found = bloq.alpha * (state(bloq) if ideal.ndim == 1 else block(bloq))
-    assert 0 < np.linalg.norm(found - ideal, 2) <= bloq.epsilon
+    assert np.linalg.norm(found - padded(ideal, len(found)), 2) <= (bloq.epsilon or NOISE)
+
+
+@pytest.mark.parametrize("bloq", SMALL, ids=lambda bloq: type(bloq).__name__)
+def test_each_closed_form_is_what_the_gates_do(bloq):
+    forms, column = ClosedForms(), state(bloq)
+    np.testing.assert_allclose(forms.state(bloq), column, atol=1e-6)
+    assert forms.norm(bloq) == pytest.approx(np.linalg.norm(column), abs=1e-6)
+    if bloq.closed_block(forms) is not None or bloq.closed_product(forms, column) is not None:
+        columns = [forms.apply(bloq, basis) for basis in np.eye(len(column))]
+        np.testing.assert_allclose(np.transpose(columns), block(bloq), atol=1e-6)
 
 
 def test_a_projectors_epsilon_shrinks_with_the_encodings():

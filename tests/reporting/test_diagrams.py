@@ -28,7 +28,7 @@ from qeig_bloqs.reporting.diagrams import VIEWS, draw, grid, save_figure
 from qeig_bloqs.reporting.diagrams.calls import call_tree
 from qeig_bloqs.reporting.diagrams.captions import Captions
 from qeig_bloqs.reporting.diagrams.labels import base_of
-from qeig_bloqs.reporting.diagrams.notation import SIGNS, sign
+from qeig_bloqs.reporting.diagrams.notation import PARTS, sign
 from qeig_bloqs.reporting.diagrams.opening import figure_of
 from qeig_bloqs.reporting.diagrams.overview import STAGES, stages_of
 from qeig_bloqs.reporting.diagrams.sketch import sketch, whole
@@ -317,9 +317,13 @@ def test_every_label_is_mathematics_for_a_bloq_or_a_part_that_exists():
     names = set(re.findall(r"^class (\w+)", source, re.MULTILINE))
     parts = {x for call in re.findall(r"\.part\(.*", source) for x in re.findall(r'"(\w+)"', call)}
     parts -= {"address"}
-    assert parts <= {*SIGNS, *STAGES} <= {*names, *parts, "phase_on_zero"}
+    assert {*PARTS, *STAGES} <= {*names, *parts, "phase_on_zero"}
+    stated = re.findall(r'Label\(\s*r?"(.*?)"', source)
+    assert len(stated) > 50
     parser = MathTextParser("path")
-    assert all(parser.parse(f"${found.tex}$").width > 0 for found in SIGNS.values())
+    assert all(
+        parser.parse(f"${tex}$").width for tex in [*stated, *(p.tex for p in PARTS.values())]
+    )
 
 
 @pytest.mark.parametrize("view", VIEWS[:3])
@@ -383,7 +387,7 @@ def test_the_command_writes_each_format_with_no_program_on_the_path(tmp_path, mo
         ("gaussian", "no matrix"),
         ("gaussian --d 8 --gap 0.1 --top 2", "one eigenvector"),
         ("gaussian --d 8 --gap 0.1 --method tomography", "leave out --method"),
-        ("gaussian --d 8 --gap 0.1 --encoding banded", "belong to"),
+        ("gaussian --d 8 --gap 0.1 --encoding banded", "belongs to"),
     ],
 )
 def test_the_command_refuses_in_one_line(line, message, tmp_path, monkeypatch, capsys):

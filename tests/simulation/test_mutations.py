@@ -47,7 +47,7 @@ from qeig_bloqs.bloqs.transforms.notch import NotchFilter
 from qeig_bloqs.catalog import ENTRIES, parts
 from qeig_bloqs.costs.logical import count
 from qeig_bloqs.numerics.fixed_point import EntryFormat
-from qeig_bloqs.simulation import block, blocks, wide
+from qeig_bloqs.simulation import block, blocks
 from qeig_bloqs.simulation.cirq_backend import CirqBackend
 from qeig_bloqs.simulation.machine import GateError
 from tests.support.gates import gate_block, input_qubits, run_gates
@@ -272,6 +272,7 @@ class ParityOfWord(Encoding):
     table: TableLookup
 
     is_self_inverse = True
+    is_diagonal = True
     system_bitsize = 2
     ancilla_bitsize = 5
 
@@ -285,10 +286,9 @@ class ParityOfWord(Encoding):
         c.uncompute(masks)
 
 
-def test_a_new_wide_bloq_needs_only_its_registration(monkeypatch):
+def test_a_new_wide_bloq_needs_only_to_say_that_it_is_diagonal():
     words = np.random.default_rng(0).integers(2**32, size=4).tolist()
     bloq = ParityOfWord(TableLookup.from_data(words, 32))
-    monkeypatch.setattr(wide, "DIAGONAL", (*wide.DIAGONAL, ParityOfWord))
     wanted = [1 - word.bit_count() / 32 for word in words]
     np.testing.assert_allclose(block(ReflectionProjector(bloq)), np.diag(wanted), atol=1e-12)
 

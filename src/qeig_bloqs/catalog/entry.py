@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 import sympy
+from numpy.typing import ArrayLike
 from qualtran import Bloq
 
 from qeig_bloqs.bloqs.memory.models import Memory
@@ -87,6 +88,7 @@ class Entry:
         claim: the paper's bound on its cost, in LaTeX, if it states one.
         small: builds an instance that holds data and is small enough to simulate.
         sized: builds one from sizes alone.
+        ideal: for an encoding, the matrix or the state that `small` stands for, without padding.
     """
 
     name: str
@@ -95,3 +97,4 @@ class Entry:
     sized: Callable[[Sizes], Bloq]
     source: str = ""
     claim: str = ""
+    ideal: Callable[[], ArrayLike] | None = None

@@ -22,5 +22,6 @@ ENTRIES = [
         BlackBoxEncoding,
         lambda: BlackBoxEncoding(1, 1.0, 7, 2).holding(parts.PAIR),
         lambda s: BlackBoxEncoding(ceil_log2(s.d), s.time, s.rounds, s.window_bits),
+        ideal=lambda: parts.PAIR,
     ),
 ]

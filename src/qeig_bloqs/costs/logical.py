@@ -26,16 +26,6 @@ from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.steps import CACHED_BLOQS
 from qeig_bloqs.bloqs.core.tally import Summed, width
-from qeig_bloqs.bloqs.encodings import (
-    BandedEncoding,
-    BlackBoxEncoding,
-    EntryAmplitude,
-    EntrywiseEncoding,
-    FrobeniusEncoding,
-    PauliEncoding,
-    SparseEncoding,
-)
-from qeig_bloqs.bloqs.encodings.given import GivenEncoding
 from qeig_bloqs.bloqs.memory.read import MemoryRead
 from qeig_bloqs.costs.hardware import DEFAULT_SYNTHESIS
 from qeig_bloqs.costs.synthesis import ancillas, require_synthesis, rotation_t_gates
@@ -49,18 +39,6 @@ T_PER_TOFFOLI = 4
 
 #: The breakdown's heading for Toffolis that no subroutine claims, such as those of controls.
 OTHER = "other"
-
-#: One call of these is one use of the matrix, however many others it holds.
-_MATRIX_ENCODINGS = (
-    BandedEncoding,
-    BlackBoxEncoding,
-    GivenEncoding,
-    PauliEncoding,
-    EntryAmplitude,
-    EntrywiseEncoding,
-    FrobeniusEncoding,
-    SparseEncoding,
-)
 
 
 @attrs.frozen
@@ -148,13 +126,7 @@ _MATRIX_QUERY, _VECTOR_QUERY = Counts(matrix_queries=1), Counts(vector_queries=1
 
 def is_one_use(bloq: Bloq) -> bool:
     """Whether it counts as one use of an encoding, whatever encodings it is built from."""
-    kind: type = type(bloq.base if isinstance(bloq, Variant) else bloq)
-    return _encodes_matrix(kind)
-
-
-@functools.cache
-def _encodes_matrix(kind: type) -> bool:
-    return issubclass(kind, _MATRIX_ENCODINGS)
+    return getattr(bloq.base if isinstance(bloq, Variant) else bloq, "encodes_matrix", False)
 
 
 def _rotation(eps: Real, synthesis: str) -> Counts:

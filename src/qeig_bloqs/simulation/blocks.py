@@ -22,7 +22,7 @@ from qeig_bloqs.simulation.vectors import (
 def block(encoding: Any) -> NDArray[np.complex128]:
     """The block A/α of any block-encoding that holds its data, padding included."""
     encoding = as_preparation(encoding)
-    if isinstance(encoding, wide.DIAGONAL):
+    if encoding.is_diagonal:
         require_fit(2 * encoding.system_bitsize)
         return np.diag(wide.diagonal(encoding))
     require_simulable(encoding, 2**encoding.system_bitsize)

@@ -20,7 +20,7 @@ from qeig_bloqs.matrices import MAX_DENSE_DIMENSION
 from qeig_bloqs.numerics.gaussian_window import sample_outcomes
 from qeig_bloqs.simulation.actions import words
 from qeig_bloqs.simulation.backend import Backend
-from qeig_bloqs.simulation.closed_forms import ClosedForms, stored_entries
+from qeig_bloqs.simulation.closed_forms import ClosedForms
 
 #: A phase estimate any finer than this would drown in the rounding of a float.
 MIN_DEVIATION = 1e-14
@@ -33,7 +33,7 @@ def _success(marked: Any, search: GroverSearch) -> Any:
 
 
 def _small_entries(row: EntryAmplitude) -> NDArray[Any]:
-    return stored_entries(row, required(row.oracle.matrix).array) / row.alpha
+    return row.stored(required(row.oracle.matrix).array) / row.alpha
 
 
 def _large_entries(marker: Marker) -> list[dict[int, int]]:

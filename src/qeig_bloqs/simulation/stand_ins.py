@@ -78,7 +78,7 @@ def _(bloq: StandIn) -> FastGate:
 def _(base: StandIn, form: Bloq, gate: FastGate) -> None:
     if not isinstance(form, Variant):
         return  # Its block came from the gates.
-    if isinstance(base.source, (*wide.DIAGONAL, RowState)):
+    if base.source.is_diagonal or isinstance(base.source, RowState):
         wide.check_form(base.source, form.inverted, form.controls)
         return
     _, start, end = _simulated(base.source)
@@ -144,7 +144,7 @@ class _Reducer:
     def stand_in(self, encoding: Encoding) -> Encoding:
         values: Any
         source = encoding
-        if isinstance(encoding, wide.DIAGONAL):
+        if encoding.is_diagonal:
             bits, values = encoding.system_bitsize, wide.diagonal
             self.note(bits + 1)
         elif isinstance(encoding, RowState):

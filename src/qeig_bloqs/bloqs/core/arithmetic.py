@@ -7,6 +7,7 @@ from qualtran import Register, Side
 
 from qeig_bloqs.bloqs.core.base import CircuitBloq, port
 from qeig_bloqs.bloqs.core.circuit import Circuit, X
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import XorConstant
 from qeig_bloqs.bloqs.core.steps import Wires
 from qeig_bloqs.numerics.symbolic import Int
@@ -21,6 +22,8 @@ class LessThan(CircuitBloq):
     """
 
     bitsize: Int
+
+    diagram_label = Label(r"\mathrm{compare}", "the carries of a comparison")
 
     def registers(self) -> list[Register | None]:
         n = self.bitsize

@@ -16,6 +16,7 @@ from qualtran.resource_counting import QubitCount
 from qeig_bloqs.bloqs.core import tally
 from qeig_bloqs.bloqs.core.circuit import GRADIENT, UNROLL_LIMIT, Circuit, controlled_form
 from qeig_bloqs.bloqs.core.composite import Unrolled, to_composite
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.steps import CACHED_BLOQS, Call, Step, inverse, layout, register
 from qeig_bloqs.numerics.symbolic import Int, unnamed
 
@@ -56,6 +57,11 @@ class CircuitBloq(Bloq):
     def is_self_inverse(self) -> bool:
         """Whether the bloq is known to be its own inverse."""
         return False
+
+    @property
+    def diagram_label(self) -> Label | None:
+        """What a figure writes on its box, if not the name of its class."""
+        return None
 
     def ports(self) -> list[Register]:
         """The registers that have qubits, without the phase gradient."""

@@ -33,6 +33,7 @@ from qualtran.bloqs.bookkeeping import Allocate, Free
 from qualtran.bloqs.mcmt import And
 
 from qeig_bloqs.bloqs.core.gates import UNKNOWN_EXPONENT, Rotation
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.steps import NO_WIRES, Call, Loop, Step, Wires, inverse, layout, register
 from qeig_bloqs.numerics.symbolic import (
     Int,
@@ -213,13 +214,14 @@ class Circuit:
                     self.add(TwoBitSwap(), x=rest[0], y=rest[1])
 
     def part(
-        self, name: str, select: Wires = NO_WIRES, power: Int = 1
+        self, name: str, select: Wires = NO_WIRES, power: Int = 1, *, label: Label | None = None
     ) -> AbstractContextManager[None]:
         """Name the block's steps, so that a figure shows them as one box. No gate changes.
 
         Args:
             select: qubits that only choose what the steps do.
             power: the box stands for this power of what the name stands for.
+            label: what the box says, if not its name.
         """
         return _UNNAMED
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import abc
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 import attrs
 import sympy
@@ -21,9 +21,44 @@ from qeig_bloqs.bloqs.core.circuit import GRADIENT, Circuit, H
 from qeig_bloqs.bloqs.core.creation import FromZero
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
 from qeig_bloqs.bloqs.core.gradient import SelfContained
+from qeig_bloqs.bloqs.core.label import Label, encoding_label
 from qeig_bloqs.bloqs.core.steps import Wires, layout, passes_through
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.symbolic import Int, Real
+
+
+class Spectrum(NamedTuple):
+    """The eigenpairs of a Hermitian block, and its eigenvalue on any padding that they omit."""
+
+    values: Array
+    vectors: Array
+    padding: float
+
+
+class Forms(Protocol):
+    """What a closed form may ask of the encodings inside it, whether or not they have their own."""
+
+    def matrix(self, e: Encoding, /) -> Array:
+        """The block. It may leave out the padding, where it is 0."""
+
+    def apply(self, e: Encoding, vector: Array, /) -> Array:
+        """The block times a vector of the padded dimension."""
+
+    def state(self, e: Encoding, /) -> Array:
+        """The block's first column, in the padded dimension."""
+
+    def norm(self, e: Encoding, /) -> float:
+        """The norm of that column."""
+
+    def spectrum(self, e: Encoding, /) -> Spectrum | None:
+        """That of the block, or None if it is not Hermitian."""
+
+    def singular(self, e: Encoding, /) -> tuple[Array, Array, Array]:
+        """The block's left singular vectors as columns, its singular values, and its right ones."""
+
+    def transformed(self, e: Encoding, function: Callable[[Array], Array], /) -> Array:
+        """The function of those singular values."""
 
 
 class Encoding(CircuitBloq, BlockEncoding):
@@ -31,7 +66,21 @@ class Encoding(CircuitBloq, BlockEncoding):
 
     A state preparation is an encoding too: the state is the block's first column, and is
     subnormalised if the ancilla can end elsewhere.
+
+    A subclass gives `system_bitsize`, `ancilla_bitsize` and `build`. The emulator simulates its
+    gates in Cirq, unless it also gives `closed_block`, or for a preparation `closed_state`. The
+    other closed forms only save time. Each has the rounding of the gates, and None means unknown.
     """
+
+    @property
+    def encodes_matrix(self) -> bool:
+        """Whether a call counts as one of the `encoding_uses`, however many others it holds."""
+        return False
+
+    @property
+    def is_diagonal(self) -> bool:
+        """Whether the block is diagonal. Its ancilla can then be simulated at any size."""
+        return False
 
     @property
     def alpha(self) -> Real:
@@ -69,6 +118,26 @@ class Encoding(CircuitBloq, BlockEncoding):
             return self
         whole = SelfContained(self, rotation_eps)
         return Adapted(whole, ("system",), alpha=self.alpha, epsilon=self.epsilon)
+
+    def closed_block(self, forms: Forms) -> Array | None:
+        """The block A/α, with or without its padding of zeros."""
+        return None
+
+    def closed_state(self, forms: Forms) -> Array | None:
+        """The block's first column, padding included."""
+        return None
+
+    def closed_product(self, forms: Forms, vector: Array) -> Array | None:
+        """The block times a vector, both padded."""
+        return None
+
+    def closed_norm(self, forms: Forms) -> float | None:
+        """The norm of the block's first column."""
+        return None
+
+    def closed_spectrum(self, forms: Forms) -> Spectrum | None:
+        """The eigenpairs of the block."""
+        return None
 
 
 class Transformed(Encoding):
@@ -194,6 +263,12 @@ class Adapted(Encoding):
 
     def __str__(self) -> str:
         return f"Adapted[{self.bloq}]"
+
+    @property
+    def diagram_label(self) -> Label:
+        if isinstance(self.bloq, BlockEncoding):
+            return encoding_label("given")
+        return Label("U", "the given unitary")
 
 
 @contextmanager

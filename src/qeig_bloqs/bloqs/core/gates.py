@@ -15,6 +15,7 @@ from qualtran.bloqs.basic_gates import ZPowGate
 from qualtran.resource_counting import GateCounts, QECGatesCost
 
 from qeig_bloqs.bloqs.core.data import data_field
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.numerics.symbolic import Real
 
 #: Precision of a rotation where the caller names none; Qualtran's own default.
@@ -57,6 +58,8 @@ class Rotation(Bloq):
     rotation_eps: Real = DEFAULT_ROTATION_EPS
     angle: float | None = data_field()
 
+    diagram_label = Label("R_z", "a rotation, by an angle that differs from box to box")
+
     @property
     def signature(self) -> Signature:
         return _ONE_QUBIT
@@ -80,6 +83,8 @@ class Measure(MatrixLeaf):
     Tensor simulation defers the measurement.
     """
 
+    diagram_label = Label("M")
+
     @property
     def signature(self) -> Signature:
         return _ONE_QUBIT
@@ -101,6 +106,8 @@ class FeedForwardZ(MatrixLeaf):
 
     bitsize: int
 
+    diagram_label = Label("Z", select="outcome")
+
     @property
     def signature(self) -> Signature:
         return Signature.build(outcome=1, q=self.bitsize)
@@ -119,6 +126,8 @@ class FeedForwardZ(MatrixLeaf):
 @attrs.frozen
 class Reset(MatrixLeaf):
     """Release a measured qubit. With measurement deferred, an erased qubit ends in |+⟩."""
+
+    diagram_label = Label(r"|0\rangle")
 
     @property
     def signature(self) -> Signature:

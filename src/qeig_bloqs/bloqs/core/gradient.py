@@ -12,6 +12,7 @@ from qualtran.bloqs.arithmetic import Add
 from qeig_bloqs.bloqs.core.base import CircuitBloq, Measuring, port
 from qeig_bloqs.bloqs.core.circuit import GRADIENT, Circuit, S, T, Z
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Measure, Reset, Rotation
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import hadamards
 from qeig_bloqs.bloqs.core.steps import NO_WIRES, Wires
 from qeig_bloqs.numerics.symbolic import Int, Real, at_least_zero, positive
@@ -42,6 +43,8 @@ class PhaseGradientState(CircuitBloq):
     bitsize: Int
     rotation_eps: Real = DEFAULT_ROTATION_EPS
 
+    diagram_label = Label(r"\nabla", "prepares the phase gradient")
+
     def registers(self) -> list[Register | None]:
         return [port("state", self.bitsize, Side.RIGHT)]
 
@@ -62,6 +65,8 @@ class PhaseByValue(CircuitBloq):
     """|k⟩ → e^(2πik/2^b)|k⟩, by adding k to the phase gradient."""
 
     bitsize: Int
+
+    diagram_label = Label(r"e^{i\varphi}", "the word as a phase")
 
     def registers(self) -> list[Register | None]:
         return [port("value", self.bitsize)]
@@ -117,6 +122,8 @@ class SelfContained(CircuitBloq):
     bloq: Bloq
     rotation_eps: Real = DEFAULT_ROTATION_EPS
 
+    diagram_label = Label("U", "a bloq with a phase gradient of its own", is_wrapper=True)
+
     def registers(self) -> list[Register]:
         return [register for register in self.bloq.signature if register.name != GRADIENT]
 
@@ -138,6 +145,8 @@ class MeasureAll(CircuitBloq):
     """Measure a register and release it."""
 
     bitsize: Int
+
+    diagram_label = Label("M")
 
     def registers(self) -> list[Register | None]:
         return [port("q", self.bitsize, Side.LEFT)]

@@ -9,6 +9,7 @@ from qualtran.bloqs.basic_gates import TwoBitSwap
 from qeig_bloqs.bloqs.core.base import CircuitBloq, port
 from qeig_bloqs.bloqs.core.circuit import GRADIENT, Circuit, H, X, Z
 from qeig_bloqs.bloqs.core.data import data_field
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.steps import Wires
 from qeig_bloqs.numerics.symbolic import Int
 
@@ -24,6 +25,8 @@ class Hadamards(SelfInverse):
     """H on every qubit."""
 
     bitsize: Int
+
+    diagram_label = Label("H")
 
     def registers(self) -> list[Register | None]:
         return [port("q", self.bitsize)]
@@ -55,12 +58,20 @@ class XorConstant(SelfInverse):
             if bit == "1":
                 c.add(X, q=c["q"][i])
 
+    @property
+    def diagram_label(self) -> Label:
+        if self.value is not None and self.value < 1000:
+            return Label(rf"\oplus {self.value}")
+        return Label(r"\oplus c", "XORs a constant in")
+
 
 @attrs.frozen(cache_hash=True)
 class Xor(SelfInverse):
     """|x⟩|y⟩ → |x⟩|x ⊕ y⟩."""
 
     bitsize: Int
+
+    diagram_label = Label(r"\oplus x", "XORs one register into another", "x")
 
     def registers(self) -> list[Register | None]:
         return [port("x", self.bitsize), port("y", self.bitsize)]
@@ -76,6 +87,8 @@ class Exchange(SelfInverse):
 
     bitsize: Int
 
+    diagram_label = Label(r"\mathrm{swap}")
+
     def registers(self) -> list[Register | None]:
         return [port("x", self.bitsize), port("y", self.bitsize)]
 
@@ -89,6 +102,8 @@ class FlipZero(SelfInverse):
     """I − 2|0⟩⟨0|, in n − 2 Ands."""
 
     bitsize: Int
+
+    diagram_label = Label(r"I-2\Pi_0", "the sign −1 where all its qubits are 0")
 
     def registers(self) -> list[Register | None]:
         return [port("q", self.bitsize)]

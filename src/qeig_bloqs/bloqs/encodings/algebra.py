@@ -5,13 +5,23 @@ from __future__ import annotations
 import math
 
 import attrs
+import numpy as np
 
 from qeig_bloqs.bloqs.core.arithmetic import at_most
 from qeig_bloqs.bloqs.core.circuit import Circuit, H, X
-from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, as_encoding, as_preparation
+from qeig_bloqs.bloqs.core.encoding import (
+    Encoding,
+    Forms,
+    Spectrum,
+    Transformed,
+    as_encoding,
+    as_preparation,
+)
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import reflect
 from qeig_bloqs.bloqs.core.tally import largest
+from qeig_bloqs.numerics.arrays import Array, padded
 from qeig_bloqs.numerics.symbolic import Int, Real, ceil_log2
 
 
@@ -89,6 +99,34 @@ class Sum(Encoding):
                     c.quarter_turns(2)
         c.uncompute(weigh)
 
+    @property
+    def diagram_label(self) -> Label:
+        if not isinstance(self.first, PaddedIdentity):
+            return Label("U_{+}", "block-encodes a sum or a difference")
+        tex = "U_{I-A}" if self.subtract else "U_{I+A}"
+        return Label(tex, "block-encodes A, shifted so that the wanted end is on top")
+
+    def _weighed(self, first: Array, second: Array) -> Array:
+        sign = -1 if self.subtract else 1
+        return (first * self.weights[0] + sign * (second * self.weights[1])) / self.alpha
+
+    def closed_block(self, forms: Forms) -> Array:
+        first, second = forms.matrix(self.first), forms.matrix(self.second)
+        size = max(len(first), len(second))
+        return self._weighed(padded(first, size), padded(second, size))
+
+    def closed_state(self, forms: Forms) -> Array:
+        return self._weighed(forms.state(self.first), forms.state(self.second))
+
+    def closed_spectrum(self, forms: Forms) -> Spectrum | None:
+        """Adding the identity needs no new diagonalisation."""
+        if not isinstance(self.first, PaddedIdentity):
+            return None
+        inner = forms.spectrum(self.second)
+        if inner is None or len(inner.values) != self.first.d or inner.padding != 0:
+            return None
+        return inner._replace(values=self._weighed(np.ones(self.first.d), inner.values))
+
 
 @attrs.frozen(cache_hash=True)
 class Product(Encoding):
@@ -119,6 +157,8 @@ class Product(Encoding):
     outer: Encoding = attrs.field(converter=as_encoding)
     inner: Encoding = attrs.field(converter=as_encoding)
 
+    diagram_label = Label(r"U_{\times}", "block-encodes a product", is_wrapper=True)
+
     @property
     def system_bitsize(self) -> Int:
         return self.outer.system_bitsize
@@ -140,6 +180,12 @@ class Product(Encoding):
         c.add(self.inner, system=c["system"], ancilla=inner)
         c.add(self.outer, system=c["system"], ancilla=outer)
 
+    def closed_product(self, forms: Forms, vector: Array) -> Array:
+        return forms.apply(self.outer, forms.apply(self.inner, vector))
+
+    def closed_state(self, forms: Forms) -> Array:
+        return forms.apply(self.outer, forms.state(self.inner))
+
 
 @attrs.frozen(cache_hash=True)
 class PaddedIdentity(Encoding):
@@ -149,6 +195,7 @@ class PaddedIdentity(Encoding):
     ancilla_bitsize = 1
 
     subroutine = "matrix encoding"
+    diagram_label = Label("U_I", "block-encodes the identity without the padding")
 
     @property
     def system_bitsize(self) -> Int:
@@ -161,6 +208,9 @@ class PaddedIdentity(Encoding):
                 c.add(X, q=outside)
             c.cnot(outside, c["ancilla"])
             c.uncompute(test)
+
+    def closed_block(self, forms: Forms) -> Array:
+        return np.eye(self.d)
 
 
 @attrs.frozen(cache_hash=True)
@@ -207,6 +257,19 @@ class ReflectionProjector(Transformed):
                 c.quarter_turns(2)
         c.uncompute(superpose)
 
+    @property
+    def diagram_label(self) -> Label:
+        if self.complement:
+            return Label(r"U_{I-\Pi}", "block-encodes I minus the projector of a reflection")
+        return Label(r"U_\Pi", "block-encodes the projector of a reflection")
+
+    def closed_product(self, forms: Forms, vector: Array) -> Array:
+        return (vector + (-1) ** self.complement * forms.apply(self.encoding, vector)) / 2
+
+    def closed_state(self, forms: Forms) -> Array:
+        state = forms.state(self.encoding)
+        return (np.eye(1, len(state))[0] + (-1) ** self.complement * state) / 2
+
 
 @attrs.frozen(cache_hash=True)
 class BlockReflection(Transformed):
@@ -216,9 +279,14 @@ class BlockReflection(Transformed):
 
     is_self_inverse = True
     sensitivity = 4
+    diagram_label = Label("U_R", "block-encodes the reflection about a projector")
 
     def build(self, c: Circuit) -> None:
         with c.compute() as use:
             c.add(self.encoding, system=c["system"], ancilla=c["ancilla"])
         reflect(c, c["ancilla"])
         c.uncompute(use)
+
+    def closed_product(self, forms: Forms, vector: Array) -> Array:
+        matrix = padded(forms.matrix(self.encoding), len(vector))
+        return 2 * matrix.conj().T @ (matrix @ vector) - vector

@@ -14,12 +14,15 @@ from qualtran.bloqs.basic_gates import CZ
 
 from qeig_bloqs.bloqs.core.arithmetic import less_than
 from qeig_bloqs.bloqs.core.circuit import Circuit, X
-from qeig_bloqs.bloqs.core.encoding import Encoding
+from qeig_bloqs.bloqs.core.data import required
+from qeig_bloqs.bloqs.core.encoding import Encoding, Forms
 from qeig_bloqs.bloqs.core.gradient import PhaseByValue
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import hadamards
 from qeig_bloqs.bloqs.core.steps import Wires
 from qeig_bloqs.bloqs.memory.entries import EntryOracle
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.arrays import Array, padded
 from qeig_bloqs.numerics.symbolic import Int, Real, is_symbolic
 
 
@@ -90,6 +93,9 @@ class EntryAmplitude(Encoding):
     skip: Int = 0
 
     subroutine = "entry to amplitude"
+    diagram_label = Label("D_A", "turns the addressed entry into an amplitude", "system")
+    encodes_matrix = True
+    is_diagonal = True
 
     def __attrs_post_init__(self) -> None:
         if not is_symbolic(self.uniform_bits) and self.uniform_bits < 1:
@@ -134,3 +140,11 @@ class EntryAmplitude(Encoding):
         c.add(CZ(), q1=flag, q2=coin)  # Where the comparison fails, the coin's two values cancel.
         c.uncompute(comparison)
         c.uncompute(read)
+
+    def stored(self, entries: Array) -> Array:
+        """What the block holds of these entries, times α."""
+        return band_entries(self.oracle, entries, self.skip, None)
+
+    def closed_product(self, forms: Forms, vector: Array) -> Array:
+        entries = padded(required(self.oracle.entries).array.ravel(), len(vector))
+        return self.stored(entries) / self.alpha * vector

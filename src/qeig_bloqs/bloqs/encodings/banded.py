@@ -7,19 +7,24 @@ derivation is in docs/theory/encodings.md.
 from __future__ import annotations
 
 import functools
+from typing import cast
 
 import attrs
+import numpy as np
 
 from qeig_bloqs.bloqs.core.circuit import Circuit, X
-from qeig_bloqs.bloqs.core.encoding import Composed, Encoding
+from qeig_bloqs.bloqs.core.data import required
+from qeig_bloqs.bloqs.core.encoding import Composed, Encoding, Forms
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
+from qeig_bloqs.bloqs.core.label import Label, encoding_label
 from qeig_bloqs.bloqs.core.layers import Exchange, hadamards
 from qeig_bloqs.bloqs.encodings.algebra import Sum
-from qeig_bloqs.bloqs.encodings.amplitude import EntryAmplitude, passes
+from qeig_bloqs.bloqs.encodings.amplitude import EntryAmplitude, band_entries, passes
 from qeig_bloqs.bloqs.encodings.matrix import Spread, transpose
 from qeig_bloqs.bloqs.memory.entries import EntryOracle
 from qeig_bloqs.bloqs.states.rotations import LookupPhase
 from qeig_bloqs.bloqs.transforms.amplification import LinearAmplification
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.bands import Bands
 from qeig_bloqs.numerics.symbolic import Int, Real, is_symbolic, sqrt
 
@@ -38,6 +43,7 @@ class RowState(Encoding):
 
     ancilla_bitsize = 1
     subroutine = "entry to amplitude"
+    diagram_label = Label("U_r", "prepares the square roots of a row's entries in one band")
 
     @property
     def system_bitsize(self) -> Int:
@@ -69,6 +75,7 @@ class BandProduct(Encoding):
     oracle: EntryOracle
 
     subroutine = "matrix encoding"
+    diagram_label = Label("U_B", "block-encodes one band of larger entries")
 
     @property
     def system_bitsize(self) -> Int:
@@ -92,6 +99,17 @@ class BandProduct(Encoding):
         transpose(c, self.oracle, address)
         c.add(LookupPhase(self.oracle, self.oracle.format.phase_bits), address=address)
         c.uncompute(prepare)
+
+    def closed_block(self, forms: Forms) -> Array:
+        amplified = self.rows if isinstance(self.rows, LinearAmplification) else None
+        state = cast(RowState, self.rows if amplified is None else amplified.encoding)
+        matrix = required(self.oracle.matrix).array
+        entries = band_entries(self.oracle, matrix, state.skip, state.span) / state.alpha**2
+        if amplified is None:
+            return entries
+        norms = np.sqrt(np.abs(entries).sum(axis=1))
+        gains = amplified.circuit.polynomial(norms) / np.where(norms > 0, norms, 1)
+        return gains[:, None] * entries * gains
 
 
 @attrs.frozen(cache_hash=True)
@@ -140,6 +158,9 @@ class BandedEncoding(Composed):
     bands: Bands
     error: Real
     rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    diagram_label = encoding_label("banded")
+    encodes_matrix = True
 
     def _amplified(self, encoding: Encoding, norm: Real, error: Real, **options: Int) -> Encoding:
         """The encoding at α = norm/fill, each singular value within a relative `error`."""

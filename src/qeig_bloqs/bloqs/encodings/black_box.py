@@ -13,11 +13,13 @@ from qualtran.bloqs.basic_gates import Toffoli
 from qualtran.resource_counting import GateCounts, QECGatesCost, QubitCount
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
-from qeig_bloqs.bloqs.core.data import Data, data_field
-from qeig_bloqs.bloqs.core.encoding import Encoding
+from qeig_bloqs.bloqs.core.data import Data, data_field, required
+from qeig_bloqs.bloqs.core.encoding import Encoding, Forms
 from qeig_bloqs.bloqs.core.gates import MatrixLeaf
+from qeig_bloqs.bloqs.core.label import Label, encoding_label
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices.parameters import as_integer, as_real, brief, certainly
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.symbolic import Int, Real
 
 
@@ -31,6 +33,8 @@ class PricedUnitary(MatrixLeaf):
     has_control: bool
     inverted: bool = False
     block: Data | None = data_field()
+
+    diagram_label = Label("U_A", "one use of the black box")
 
     @property
     def signature(self) -> Signature:
@@ -111,6 +115,8 @@ class BlackBoxEncoding(Encoding):
     block: Data | None = attrs.field(default=None, kw_only=True, metadata={"data": True})
 
     subroutine = "matrix encoding"
+    diagram_label = encoding_label("black-box")
+    encodes_matrix = True
 
     def __attrs_post_init__(self) -> None:
         for name, least in (("system_bitsize", 1), ("toffolis", 0), ("ancillas", 1)):
@@ -140,3 +146,6 @@ class BlackBoxEncoding(Encoding):
         with c.uncontrolled():
             use = PricedUnitary(*sizes, bool(control), block=self.block)
             c.add(use, **control, system=c["system"], ancilla=c["ancilla"])
+
+    def closed_block(self, forms: Forms) -> Array:
+        return required(self.block).array

@@ -8,10 +8,13 @@ from qeig_bloqs.bloqs.core.circuit import Circuit, X
 from qeig_bloqs.bloqs.core.encoding import (
     Composed,
     Encoding,
+    Forms,
     Transformed,
     as_encoding,
     forward_or_back,
 )
+from qeig_bloqs.bloqs.core.label import Label, encoding_label
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.symbolic import Int, Real
 
 
@@ -29,6 +32,8 @@ class GivenEncoding(Composed):
     is_query: bool = attrs.field()
 
     subroutine = "matrix encoding"
+    diagram_label = encoding_label("given")
+    encodes_matrix = True
 
     @property
     def circuit(self) -> Encoding:
@@ -50,6 +55,7 @@ class HermitianPart(Transformed):
     encoding: Encoding = attrs.field(converter=as_encoding)
 
     is_self_inverse = True
+    diagram_label = Label("U_A", "block-encodes A, and is its own inverse")
 
     @property
     def alpha(self) -> Real:
@@ -62,3 +68,7 @@ class HermitianPart(Transformed):
     def build(self, c: Circuit) -> None:
         with forward_or_back(c, self.encoding) as branch:
             c.add(X, q=branch)
+
+    def closed_block(self, forms: Forms) -> Array:
+        matrix = forms.matrix(self.encoding)
+        return (matrix + matrix.conj().T) / 2

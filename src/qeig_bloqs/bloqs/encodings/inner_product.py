@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import attrs
+import numpy as np
 
 from qeig_bloqs.bloqs.core.circuit import Circuit, H, X
-from qeig_bloqs.bloqs.core.encoding import Encoding, as_encoding, as_preparation
+from qeig_bloqs.bloqs.core.encoding import Encoding, Forms, as_encoding, as_preparation
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import hadamards
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.symbolic import Int, Real, is_symbolic
 
 
@@ -56,6 +59,8 @@ class InnerProductEncoding(Encoding):
     ket: Encoding = attrs.field(converter=as_preparation)
     index_bits: Int = 0
 
+    diagram_label = Label(r"U_{\langle\phi|\psi\rangle}", "block-encodes an inner product")
+
     def __attrs_post_init__(self) -> None:
         _require_same_system(self.bra, self.ket)
 
@@ -81,6 +86,11 @@ class InnerProductEncoding(Encoding):
         bra, ket, state = c["ancilla"].split(self.bra.ancilla_bitsize, self.ket.ancilla_bitsize)
         c.add(self.ket, system=c["system"] + state, ancilla=ket)
         c.add(self.bra.adjoint(), system=c["system"] + state, ancilla=bra)
+
+    def closed_state(self, forms: Forms) -> Array | None:
+        if self.index_bits != 0:
+            return None
+        return np.array([np.vdot(forms.state(self.bra), forms.state(self.ket))])
 
 
 @attrs.frozen(cache_hash=True)
@@ -120,6 +130,7 @@ class InnerProductReflection(Encoding):
 
     system_bitsize = 0
     is_self_inverse = True
+    diagram_label = Label(r"U_{\langle u,w\rangle}", "block-encodes a row times w")
 
     def __attrs_post_init__(self) -> None:
         _require_same_system(self.diagonal, self.vector)
@@ -149,3 +160,7 @@ class InnerProductReflection(Encoding):
         c.add(X, q=branch)
         c.add(self.diagonal, system=index, ancilla=ancilla)
         c.uncompute(prepare)
+
+    def closed_state(self, forms: Forms) -> Array:
+        product = forms.apply(self.diagonal, forms.state(self.vector))
+        return np.array([product.sum().real / np.sqrt(len(product))])

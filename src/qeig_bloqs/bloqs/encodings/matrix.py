@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
-from qeig_bloqs.bloqs.core.data import Data, data_field, derived
-from qeig_bloqs.bloqs.core.encoding import Composed, Encoding
+from qeig_bloqs.bloqs.core.data import Data, data_field, derived, required
+from qeig_bloqs.bloqs.core.encoding import Composed, Encoding, Forms
+from qeig_bloqs.bloqs.core.label import Label, encoding_label
 from qeig_bloqs.bloqs.core.layers import Exchange, hadamards
 from qeig_bloqs.bloqs.core.steps import Wires
 from qeig_bloqs.bloqs.encodings.amplitude import EntryAmplitude
@@ -19,6 +20,7 @@ from qeig_bloqs.bloqs.memory.entries import EntryOracle, PositionOracle, checked
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.symbolic import Int, Real, ceil_log2
 
 
@@ -41,6 +43,7 @@ class Spread(Encoding):
     oracle: EntryOracle
 
     subroutine = "matrix encoding"
+    diagram_label = Label("U_S", "block-encodes the entries below a bound")
 
     @property
     def system_bitsize(self) -> Int:
@@ -65,6 +68,11 @@ class Spread(Encoding):
         transpose(c, self.oracle, c["system"] + column)
         c.add(self.amplitudes, system=c["system"] + column, ancilla=ancilla)
         c.uncompute(superpose)
+
+    def closed_block(self, forms: Forms) -> Array | None:
+        if not isinstance(self.amplitudes, EntryAmplitude):
+            return None
+        return self.amplitudes.stored(required(self.oracle.matrix).array) / self.alpha
 
 
 @attrs.frozen(cache_hash=True)
@@ -125,6 +133,9 @@ class EntrywiseEncoding(_FromOracle):
         Chen, Gilyén and de Wolf (arXiv:2405.14765), Definition 2.6.
     """
 
+    diagram_label = encoding_label("entrywise")
+    encodes_matrix = True
+
     def __attrs_post_init__(self) -> None:
         if self.oracle.one_row or self.oracle.sparsity is not None:
             raise InputError("the entrywise encoding needs an oracle addressed by row and column")
@@ -166,6 +177,9 @@ class SparseEncoding(_FromOracle):
     References:
         Chen, Gilyén and de Wolf (arXiv:2405.14765), Definition 2.6.
     """
+
+    diagram_label = encoding_label("sparse")
+    encodes_matrix = True
 
     def __attrs_post_init__(self) -> None:
         if self.oracle.sparsity is None:
@@ -224,6 +238,9 @@ class FrobeniusEncoding(Encoding):
     is_complex: bool = False
     matrix: Data | None = data_field()
 
+    diagram_label = encoding_label("Frobenius")
+    encodes_matrix = True
+
     @classmethod
     def from_matrix(cls, matrix: ArrayLike, bits: int, memory: Any = "qram") -> FrobeniusEncoding:
         """The encoding of this matrix, with `bits` bits for each angle."""
@@ -262,3 +279,6 @@ class FrobeniusEncoding(Encoding):
         c.add(self.norms, system=ancilla)
         c.add(Exchange(self.system_bitsize), x=system, y=ancilla)
         c.add(self.rows.adjoint(), system=system + ancilla)
+
+    def closed_block(self, forms: Forms) -> Array:
+        return self.norms.amplitudes[:, None] * self.rows.amplitudes.conj()

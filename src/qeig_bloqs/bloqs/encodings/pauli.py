@@ -12,7 +12,8 @@ from qualtran import Register
 from qeig_bloqs.bloqs.core.base import port
 from qeig_bloqs.bloqs.core.circuit import Circuit, Z
 from qeig_bloqs.bloqs.core.data import Data, data_field, derived, required
-from qeig_bloqs.bloqs.core.encoding import Encoding
+from qeig_bloqs.bloqs.core.encoding import Encoding, Forms
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import SelfInverse, XorConstant
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.memory.unary import unary_iteration
@@ -20,6 +21,7 @@ from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices.hamiltonians import as_pauli_terms
 from qeig_bloqs.matrices.paulis import PauliMatrix, PauliTerms
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.symbolic import Int, Real, ceil_log2, is_symbolic
 
 
@@ -31,6 +33,7 @@ class PauliWord(SelfInverse):
     word: str | None = data_field()
 
     gradient_bits = 0
+    diagram_label = Label("P_k", "a Pauli word with its sign")
 
     def registers(self) -> list[Register | None]:
         return [port("q", self.bitsize)]
@@ -57,6 +60,7 @@ class PauliSelect(SelfInverse):
     words: Data | None = data_field()
 
     subroutine = "Pauli selection"
+    diagram_label = Label(r"\mathrm{SELECT}", "applies the k-th Pauli word", "index")
 
     def registers(self) -> list[Register | None]:
         return [port("index", ceil_log2(self.terms)), port("system", self.bitsize)]
@@ -131,6 +135,8 @@ class PauliEncoding(Encoding):
     weights: Data | None = data_field()
 
     is_self_inverse = True
+    diagram_label = Label("U_H", "block-encodes the sum of Pauli words")
+    encodes_matrix = True
 
     def __attrs_post_init__(self) -> None:
         if not is_symbolic(self.terms) and self.terms < 2:
@@ -181,3 +187,6 @@ class PauliEncoding(Encoding):
         select = PauliSelect(self.system_bitsize, self.terms, self.words)
         c.add(select, index=c["ancilla"], system=c["system"])
         c.uncompute(prepare)
+
+    def closed_block(self, forms: Forms) -> Array:
+        return self.rounded_block()

@@ -8,10 +8,12 @@ import attrs
 import numpy as np
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
-from qeig_bloqs.bloqs.core.encoding import Encoding, as_preparation
+from qeig_bloqs.bloqs.core.encoding import Encoding, Forms, as_preparation
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import reflect
 from qeig_bloqs.bloqs.estimation.phase import WalkPhaseEstimation
 from qeig_bloqs.bloqs.states.window import GaussianWindowState
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.symbolic import Int, Real, ln, sqrt
 
 
@@ -23,6 +25,7 @@ class AmplitudeReflection(Encoding):
 
     system_bitsize = 0
     is_self_inverse = True
+    diagram_label = Label("R", "reflects about the flagged part of a prepared state")
 
     @property
     def ancilla_bitsize(self) -> Int:
@@ -38,6 +41,9 @@ class AmplitudeReflection(Encoding):
             c.add(self.preparation, system=system, ancilla=flags)
         reflect(c, flags)
         c.uncompute(prepare)
+
+    def closed_state(self, forms: Forms) -> Array:
+        return np.array([2 * forms.norm(self.preparation) ** 2 - 1])
 
 
 @attrs.frozen(cache_hash=True)

@@ -5,22 +5,34 @@ from __future__ import annotations
 import math
 
 import attrs
+import numpy as np
 
 from qeig_bloqs.bloqs.core.arithmetic import at_most
 from qeig_bloqs.bloqs.core.circuit import Circuit, X
-from qeig_bloqs.bloqs.core.data import data_field
-from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, as_encoding
+from qeig_bloqs.bloqs.core.data import data_field, required
+from qeig_bloqs.bloqs.core.encoding import Composed, Encoding, Forms, Transformed, as_encoding
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import Xor, hadamards
 from qeig_bloqs.bloqs.core.steps import Wires
 from qeig_bloqs.bloqs.estimation.phase import ESTIMATE, GaussianPhaseEstimation
 from qeig_bloqs.bloqs.states.window import GaussianWindowState
 from qeig_bloqs.bloqs.transforms.evolution import HamiltonianSimulation
+from qeig_bloqs.bloqs.transforms.qsvt import QSVT
+from qeig_bloqs.numerics import gaussian_window
+from qeig_bloqs.numerics.arrays import Array, padded
 from qeig_bloqs.numerics.symbolic import Int, Real
 
 
 def _entangle(c: Circuit, system: Wires, copy: Wires) -> None:
     hadamards(c, system)
     c.add(Xor(system.size), x=system, y=copy)
+
+
+def _magnitudes(forms: Forms, encoding: Encoding) -> Array:
+    """The singular values of the block, padding included."""
+    values, spectrum = forms.singular(encoding)[1], forms.spectrum(encoding)
+    padding = 0 if spectrum is None else abs(spectrum.padding)
+    return np.concatenate([values, np.full(2**encoding.system_bitsize - len(values), padding)])
 
 
 @attrs.frozen(cache_hash=True)
@@ -54,6 +66,10 @@ class TraceState(Transformed):
 
     encoding: Encoding = attrs.field(converter=as_encoding)
 
+    diagram_label = Label(
+        r"\mathrm{trace}", "applies a block to half of an entangled state", is_wrapper=True
+    )
+
     @property
     def system_bitsize(self) -> Int:
         return 2 * self.encoding.system_bitsize
@@ -62,6 +78,17 @@ class TraceState(Transformed):
         system, copy = c["system"].split(self.encoding.system_bitsize)
         _entangle(c, system, copy)
         c.add(self.encoding, system=system, ancilla=c["ancilla"])
+
+    def closed_state(self, forms: Forms) -> Array:
+        side = 2**self.encoding.system_bitsize
+        return padded(forms.matrix(self.encoding), side).ravel() / np.sqrt(side)
+
+    def closed_norm(self, forms: Forms) -> float | None:
+        """That of a filter, without the d² amplitudes."""
+        inner = self.encoding.circuit if isinstance(self.encoding, Composed) else self.encoding
+        if not isinstance(inner, QSVT) or inner.input_bits is not None:
+            return None
+        return float(np.sqrt(np.mean(inner.polynomial(_magnitudes(forms, inner.encoding)) ** 2)))
 
 
 @attrs.frozen(cache_hash=True)
@@ -105,6 +132,7 @@ class EigenvalueMarker(Encoding):
     threshold: float | None = data_field()
 
     ancilla_bitsize = 1
+    diagram_label = Label(r"\mathrm{mark}", "flags the eigenvalues above a threshold")
 
     @property
     def epsilon(self) -> Real:
@@ -139,3 +167,13 @@ class EigenvalueMarker(Encoding):
                 flag = at_most(c, estimate, bound)
             c.cnot(flag, c["ancilla"])
             c.uncompute(comparison)
+
+    def closed_norm(self, forms: Forms) -> float:
+        encoding, window, size = self.evolution.encoding, self.window, 2**self.window.bitsize
+        phases = _magnitudes(forms, encoding) * encoding.alpha * self.evolution.time
+        positions, first = phases / (2 * np.pi) * size, required(self.first_marked)
+        spread = gaussian_window.lattice_spread(window.bitsize, window.width)
+        steps, weights = gaussian_window.lattice_weights(positions % 1, spread)
+        outcomes = (np.floor(positions)[:, None] + steps) % size
+        marked = (first <= outcomes) & (outcomes <= size - first)
+        return float(np.sqrt((weights * marked).sum(axis=1).mean()))

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 
 import attrs
+import numpy as np
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
-from qeig_bloqs.bloqs.core.data import data_field
-from qeig_bloqs.bloqs.core.encoding import Encoding, as_preparation
+from qeig_bloqs.bloqs.core.data import data_field, required
+from qeig_bloqs.bloqs.core.encoding import Encoding, Forms, as_preparation
 from qeig_bloqs.bloqs.core.gradient import Shot
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import XorConstant
 from qeig_bloqs.bloqs.core.procedure import Procedure, independently
 from qeig_bloqs.bloqs.encodings.algebra import Product
@@ -19,6 +21,7 @@ from qeig_bloqs.bloqs.estimation.eigenvalues import EigenvalueSearch
 from qeig_bloqs.bloqs.estimation.phase import WalkPhaseEstimation
 from qeig_bloqs.bloqs.states.window import GaussianWindowState
 from qeig_bloqs.bloqs.transforms.projector import Projector
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.symbolic import Int, Real, ceil, folded, ln, maximum, sqrt
 
 #: The share of a sampling's δ for the chance that no run lands on the eigenvector.
@@ -33,9 +36,13 @@ class BasisState(Encoding):
     index: int | None = data_field()
 
     ancilla_bitsize = 0
+    diagram_label = Label("U_g", "prepares the guess, a basis state")
 
     def build(self, c: Circuit) -> None:
         c.add(XorConstant(self.system_bitsize, self.index), q=c["system"])
+
+    def closed_state(self, forms: Forms) -> Array:
+        return np.eye(1, 2**self.system_bitsize, required(self.index))[0]
 
 
 @attrs.frozen(cache_hash=True)

@@ -19,6 +19,7 @@ from qeig_bloqs.bloqs.core.data import data_field, without_data
 from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, as_encoding
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
 from qeig_bloqs.bloqs.core.gradient import PhaseByValue
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import XorConstant, flip_zero, reflect, repeat
 from qeig_bloqs.bloqs.core.steps import Wires
 from qeig_bloqs.bloqs.states.window import GaussianWindowState
@@ -36,6 +37,7 @@ class InverseFourier(CircuitBloq):
     bitsize: Int
 
     subroutine = "Fourier transform"
+    diagram_label = Label(r"\mathrm{QFT}^\dagger", "the inverse Fourier transform")
 
     def registers(self) -> list[Register | None]:
         return [port("q", self.bitsize)]
@@ -68,6 +70,8 @@ class WindowedEstimation(CircuitBloq):
     dithered: bool = attrs.field(default=False, kw_only=True)
     offset: float | None = attrs.field(default=None, kw_only=True, metadata={"data": True})
     rotation_eps: Real = attrs.field(default=DEFAULT_ROTATION_EPS, kw_only=True)
+
+    diagram_label = Label(r"\mathrm{QPE}", "Gaussian phase estimation")
 
     @contextmanager
     def _around_powers(self, c: Circuit) -> Iterator[Wires]:
@@ -183,6 +187,8 @@ class QubitizationWalk(Transformed):
 
     encoding: Encoding = attrs.field(converter=as_encoding)
 
+    diagram_label = Label("W", "one step of the qubitized walk")
+
     def build(self, c: Circuit) -> None:
         c.add(self.encoding, system=c["system"], ancilla=c["ancilla"])
         reflect(c, c["ancilla"])
@@ -194,6 +200,8 @@ class SlideUpperHalf(CircuitBloq):
 
     bitsize: Int
     amount: int | None = data_field()
+
+    diagram_label = Label(r"\mathrm{shift}", "fits the exponent to a window of N points")
 
     def registers(self) -> list[Register | None]:
         return [port("q", self.bitsize)]
@@ -221,6 +229,8 @@ class WalkPowers(CircuitBloq):
     encoding: Encoding
     bitsize: Int
     points: Int | None = None
+
+    diagram_label = Label("W^{z-N/2+1}", "powers of the qubitized walk, in N/2 steps", "exponent")
 
     def registers(self) -> list[Register | None]:
         return [port("exponent", self.bitsize), *self.encoding.registers()]

@@ -14,6 +14,7 @@ from qeig_bloqs.bloqs.core.base import CircuitBloq, port
 from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.data import data_field, derived
 from qeig_bloqs.bloqs.core.gradient import Shot
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import SelfInverse, hadamards, reflect, repeat
 from qeig_bloqs.bloqs.core.procedure import Procedure, independently
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
@@ -68,6 +69,8 @@ class Marker(SelfInverse):
     start: Int = 0
     bits: Int = 1
 
+    diagram_label = Label("O_f", "the sign −1 on marked addresses")
+
     def registers(self) -> list[Register | None]:
         return [port("address", self.reader.address_bits)]
 
@@ -88,6 +91,8 @@ class Unfound(SelfInverse):
 
     marker: Marker
     found: tuple[int, ...] | None = data_field()
+
+    diagram_label = Label("O_f", "the sign −1 on marked addresses that are not yet found")
 
     @property
     def reader(self) -> Any:
@@ -112,6 +117,8 @@ class SearchStep(CircuitBloq):
     """One Grover iteration."""
 
     marker: Marker | Unfound
+
+    diagram_label = Label("Q", "one Grover iteration", is_wrapper=True)
 
     def registers(self) -> list[Register | None]:
         return self.marker.registers()
@@ -156,6 +163,8 @@ class GroverSearch(CircuitBloq):
 
     marker: Marker | Unfound
     iterations: Int
+
+    diagram_label = Label(r"\mathrm{search}", "Grover search")
 
     def registers(self) -> list[Register | None]:
         reader = self.marker.reader

@@ -16,6 +16,7 @@ from qualtran import Register, Side
 
 from qeig_bloqs.bloqs.core.base import CircuitBloq, port
 from qeig_bloqs.bloqs.core.circuit import Circuit, X
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.steps import NO_WIRES, Wires
 from qeig_bloqs.bloqs.memory.erasure import measured, repair_signs
 from qeig_bloqs.bloqs.memory.models import Memory
@@ -78,6 +79,7 @@ class RouterTree(CircuitBloq):
     address_bits: Int
 
     gradient_bits = 0
+    diagram_label = Label(r"\mathrm{route}", "routes the address down the bucket-brigade tree")
 
     def registers(self) -> list[Register | None]:
         n = self.address_bits

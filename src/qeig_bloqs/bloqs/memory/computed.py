@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.steps import Wires
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.memory.read import MemoryRead
@@ -41,7 +42,14 @@ class Computed(Memory):
         if self.entry_toffolis is None:  # `EntryOracle` calls an oracle itself.
             raise InputError("an oracle gives only entries; any other table needs entry_toffolis")
         sizes = table.address_bits, table.word_bits
-        read = MemoryRead(*sizes, self.entry_toffolis, table=table.words, name="entry circuit")
+        label = Label("O_A", "the circuit that computes an entry", "address")
+        read = MemoryRead(
+            *sizes,
+            self.entry_toffolis,
+            table=table.words,
+            name="entry circuit",
+            diagram_label=label,
+        )
         c.add(read, address=address, value=value)
 
     @property

@@ -12,6 +12,7 @@ from qualtran import Bloq, Register, Side
 from qeig_bloqs.bloqs.core.base import CircuitBloq, port
 from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.data import Data, data_field, derived
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import SelfInverse, Xor, XorConstant
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
@@ -47,6 +48,8 @@ class OracleRead(CircuitBloq):
     """
 
     oracle: Bloq
+
+    diagram_label = Label("O_A", "the user's oracle for an entry", "address")
 
     def __attrs_post_init__(self) -> None:
         if len(self.oracle.signature) < 2 or not self.oracle.signature.thru_registers_only:
@@ -171,6 +174,8 @@ class EntryOracle(CircuitBloq):
     matrix: Data | None = data_field()
     row: int | None = data_field()
 
+    diagram_label = Label("O_A", "reads an entry of A; † erases it", "address")
+
     def __attrs_post_init__(self) -> None:
         if self.sparsity is not None and (self.one_row or self.memory.oracle is not None):
             raise InputError("sparse access needs the whole matrix in a table or --entry-toffolis")
@@ -289,6 +294,8 @@ class PositionOracle(SelfInverse):
     sparsity: Int
     memory: Memory = attrs.field(default=Memory(), converter=as_memory)
     matrix: Data | None = data_field()
+
+    diagram_label = Label("O_P", "takes the address of an entry to that of its transpose")
 
     @property
     def lookup(self) -> TableLookup:

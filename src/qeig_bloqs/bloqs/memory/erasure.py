@@ -16,6 +16,7 @@ from qeig_bloqs.bloqs.core.base import CircuitBloq, port
 from qeig_bloqs.bloqs.core.circuit import Circuit, H
 from qeig_bloqs.bloqs.core.data import data_field
 from qeig_bloqs.bloqs.core.gates import FeedForwardZ, Measure, Reset
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.steps import NO_WIRES, Wires
 from qeig_bloqs.numerics.symbolic import Int
 
@@ -63,6 +64,7 @@ class SignRepair(CircuitBloq):
     masks: tuple[int, ...] | None = data_field()
 
     gradient_bits = 0
+    diagram_label = Label(r"\mathrm{CZ}", "CZs, chosen by the measured outcomes")
 
     def registers(self) -> list[Register | None]:
         sizes = {"outcomes": self.outcome_bits, "flag": self.flag_bits, "hot": self.hot_bits}

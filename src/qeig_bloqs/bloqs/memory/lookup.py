@@ -13,6 +13,7 @@ from qualtran import Register, Side
 from qeig_bloqs.bloqs.core.base import CircuitBloq, port
 from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.data import Data, data_field
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.memory.table import Table
 from qeig_bloqs.errors import InputError
@@ -77,6 +78,7 @@ class TableLookup(CircuitBloq):
     erases_partner: bool = False
 
     gradient_bits = 0
+    diagram_label = Label("O_T", "reads a word of a table; † erases it", "address")
 
     @classmethod
     def from_data(

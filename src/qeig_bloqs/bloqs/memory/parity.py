@@ -7,6 +7,7 @@ from qualtran import Register
 
 from qeig_bloqs.bloqs.core.base import port
 from qeig_bloqs.bloqs.core.circuit import Circuit
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import SelfInverse, XorConstant, hadamards
 from qeig_bloqs.bloqs.memory.entries import EntryOracle
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
@@ -24,6 +25,7 @@ class ParityRead(SelfInverse):
 
     query = "matrix"
     subroutine = "matrix lookup"
+    diagram_label = Label(r"(-1)^{m \cdot A}", "reads a parity of an entry as a sign", "address")
 
     def registers(self) -> list[Register | None]:
         return [port("address", self.oracle.address_bits), port("mask", self.oracle.word_bits)]

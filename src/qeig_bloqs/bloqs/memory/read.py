@@ -17,6 +17,7 @@ from qualtran.resource_counting import QubitCount
 from qeig_bloqs.bloqs.core.base import control_adder
 from qeig_bloqs.bloqs.core.data import Data, data_field
 from qeig_bloqs.bloqs.core.gates import MatrixLeaf
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.memory.table import word_at
 from qeig_bloqs.numerics.symbolic import Int
 
@@ -41,6 +42,9 @@ class MemoryRead(MatrixLeaf):
     table: Data | None = data_field()
     workspace: Int = 0
     name: str = "QRAM read"
+    diagram_label: Label = Label(
+        r"\mathrm{QRAM}", "XORs the addressed word into the value", "address"
+    )
 
     @property
     def signature(self) -> Signature:

@@ -11,15 +11,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.data import Data, data_field, derived, required
-from qeig_bloqs.bloqs.core.encoding import Encoding
+from qeig_bloqs.bloqs.core.encoding import Encoding, Forms
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import hadamards
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.states.rotations import LookupPhase, LookupRotation
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics import kp_tree
+from qeig_bloqs.numerics.arrays import Array, padded
 from qeig_bloqs.numerics.fixed_point import angle_words
 from qeig_bloqs.numerics.symbolic import Int, Real, ceil_div, ceil_log2, is_symbolic
+
+WINDOW_LABEL = Label("G", "prepares the Gaussian window", name="window")
 
 
 @functools.lru_cache(maxsize=4)
@@ -173,6 +177,23 @@ class KPStatePreparation(Encoding):
     def subroutine(self) -> str:
         return f"{self.holds} preparation"
 
+    @property
+    def diagram_label(self) -> Label:
+        if self.holds == "window":
+            return WINDOW_LABEL
+        if self.holds == "coefficient":
+            return Label(r"\mathrm{PREP}", "prepares the square roots of the coefficients")
+        if self.holds != "matrix":
+            return Label("U_w", "prepares the vector w from its KP-tree")
+        if self.trees == 1:
+            return Label(r"U_\mathrm{norms}", "prepares the norms of the rows")
+        return Label(r"U_\mathrm{row}", "prepares the row that the leading qubits choose")
+
+    def closed_state(self, forms: Forms) -> Array | None:
+        if self.trees != 1:
+            return None
+        return padded(self.amplitudes, 2**self.system_bitsize)
+
 
 @attrs.frozen(cache_hash=True)
 class Uniform(Encoding):
@@ -180,6 +201,10 @@ class Uniform(Encoding):
 
     system_bitsize: Int = attrs.field()
     ancilla_bitsize = 0
+    diagram_label = Label("H", "prepares the uniform state", is_wrapper=True)
 
     def build(self, c: Circuit) -> None:
         hadamards(c, c["system"])
+
+    def closed_state(self, forms: Forms) -> Array:
+        return np.full(2**self.system_bitsize, (2**self.system_bitsize) ** -0.5)

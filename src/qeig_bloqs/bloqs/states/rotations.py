@@ -8,6 +8,7 @@ from qualtran import Register
 from qeig_bloqs.bloqs.core.base import CircuitBloq, port
 from qeig_bloqs.bloqs.core.circuit import Circuit, H, S
 from qeig_bloqs.bloqs.core.gradient import PhaseByValue
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import XorConstant
 from qeig_bloqs.bloqs.memory.entries import EntryOracle
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
@@ -22,6 +23,8 @@ class LookupRotation(CircuitBloq):
     """
 
     lookup: TableLookup
+
+    diagram_label = Label(r"R_y(\theta_a)", "rotates by the angle at address a", "address")
 
     def registers(self) -> list[Register | None]:
         return [port("address", self.lookup.address_bits), port("target", 1)]
@@ -49,6 +52,8 @@ class LookupPhase(CircuitBloq):
 
     lookup: TableLookup | EntryOracle
     bits: Int
+
+    diagram_label = Label(r"e^{i\varphi_a}", "the phase stored at address a")
 
     def registers(self) -> list[Register | None]:
         return [port("address", self.lookup.address_bits)]

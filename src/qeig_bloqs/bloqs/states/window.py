@@ -14,7 +14,7 @@ from qeig_bloqs.bloqs.core.data import Data
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
 from qeig_bloqs.bloqs.core.gradient import SelfContained
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
-from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
+from qeig_bloqs.bloqs.states.preparation import WINDOW_LABEL, KPStatePreparation
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics import gaussian_window, kp_tree
 from qeig_bloqs.numerics.symbolic import (
@@ -73,6 +73,8 @@ class GaussianWindowState(CircuitBloq, QPEWindowStateBase):
     memory: Memory = attrs.field(default=Memory("qrom"), converter=as_memory)
     rotation_eps: Real = DEFAULT_ROTATION_EPS
     points: Int | None = None
+
+    diagram_label = WINDOW_LABEL
 
     def __attrs_post_init__(self) -> None:
         if not is_symbolic(self.bitsize, self.width) and (self.bitsize < 1 or not self.width > 0):

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import attrs
+import numpy as np
 
 from qeig_bloqs.bloqs.core.circuit import Circuit, H
-from qeig_bloqs.bloqs.core.data import Data, data_field
-from qeig_bloqs.bloqs.core.encoding import Encoding, as_preparation
+from qeig_bloqs.bloqs.core.data import Data, data_field, required
+from qeig_bloqs.bloqs.core.encoding import Encoding, Forms, as_preparation
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import hadamards
 from qeig_bloqs.bloqs.core.tally import largest
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.states.rotations import LookupPhase
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.symbolic import Int, Real
+from qeig_bloqs.numerics.walsh import walsh
 
 
 @attrs.frozen(cache_hash=True)
@@ -52,6 +56,8 @@ class ConditionalSample(Encoding):
     reference: Encoding = attrs.field(converter=as_preparation)
     imaginary: bool = False
 
+    diagram_label = Label(r"\mathrm{sample}", "interferes a state with a known one")
+
     @property
     def system_bitsize(self) -> Int:
         return 1 + self.preparation.system_bitsize
@@ -75,6 +81,11 @@ class ConditionalSample(Encoding):
                     c.quarter_turns(1)
         c.uncompute(superpose)
 
+    def closed_state(self, forms: Forms) -> Array:
+        state = forms.state(self.preparation)
+        reference = forms.state(self.reference) * 1j**self.imaginary
+        return np.concatenate([state + reference, state - reference]) / 2
+
 
 @attrs.frozen(cache_hash=True)
 class Scramble(Encoding):
@@ -85,8 +96,14 @@ class Scramble(Encoding):
     signs: Data | None = data_field()
 
     ancilla_bitsize = 0
+    diagram_label = Label(
+        r"\mathrm{mix}", "random signs and Hadamards, which spread a state evenly"
+    )
 
     def build(self, c: Circuit) -> None:
         table = TableLookup(2**self.system_bitsize, 1, self.memory, "vector", self.signs)
         c.add(LookupPhase(table, 1), address=c["system"])
         hadamards(c, c["system"])
+
+    def closed_product(self, forms: Forms, vector: Array) -> Array:
+        return walsh(vector * (1 - 2 * required(self.signs).array))

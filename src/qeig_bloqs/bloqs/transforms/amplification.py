@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import attrs
+import numpy as np
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.encoding import (
     Composed,
     Encoding,
+    Forms,
     Transformed,
     as_encoding,
     as_preparation,
 )
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import flip_zero, repeat
 from qeig_bloqs.bloqs.transforms.qsvt import QSVT, drift
+from qeig_bloqs.numerics.arrays import Array, rescaled
 from qeig_bloqs.numerics.polynomials import Linear, Sign
 from qeig_bloqs.numerics.symbolic import Int, Real
 
@@ -27,6 +31,7 @@ class GroverStep(Transformed):
     input_bits: Int | None
 
     sensitivity = 4
+    diagram_label = Label("Q", "one round of amplification", is_wrapper=True)
 
     def build(self, c: Circuit) -> None:
         system, ancilla = c["system"], c["ancilla"]
@@ -73,6 +78,8 @@ class AmplitudeAmplification(Transformed):
     rounds: Int
     input_bits: Int | None = 0
 
+    diagram_label = Label(r"\mathrm{amplify}", "prepares a state and amplifies it")
+
     @property
     def sensitivity(self) -> Real:
         return 2 * (2 * self.rounds + 1) ** 2  # Twice the steepest slope of that polynomial.
@@ -83,6 +90,12 @@ class AmplitudeAmplification(Transformed):
         if self.rounds != 0:
             for _ in c.when(self.rounds):
                 repeat(c, GroverStep(self.encoding, self.input_bits), self.rounds, **wires)
+
+    def closed_state(self, forms: Forms) -> Array | None:
+        if self.input_bits != 0:
+            return None
+        turns = 2 * self.rounds + 1
+        return rescaled(forms.state(self.encoding), lambda norm: np.sin(turns * np.arcsin(norm)))
 
 
 @attrs.frozen(cache_hash=True)
@@ -123,6 +136,8 @@ class FixedPointAmplification(Composed):
     lower_bound: Real
     error: Real
     rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    diagram_label = Label(r"\mathrm{amplify}", "fixed-point amplification of a state")
 
     @property
     def circuit(self) -> QSVT:
@@ -178,6 +193,8 @@ class LinearAmplification(Composed):
     error: Real
     input_bits: Int | None = None
     rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    diagram_label = Label(r"\mathrm{amplify}", "multiplies a block by a gain")
 
     @property
     def circuit(self) -> QSVT:

@@ -16,6 +16,7 @@ from qeig_bloqs.bloqs.core.encoding import (
     forward_or_back,
 )
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import hadamards
 from qeig_bloqs.bloqs.transforms.amplification import AmplitudeAmplification
 from qeig_bloqs.bloqs.transforms.qsvt import QSVT, PhaseSequence
@@ -31,6 +32,8 @@ class HalfEvolution(Transformed):
     time: Real
     error: Real
     rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    diagram_label = Label("V", "block-encodes half of exp(itA), by QSVT")
 
     @property
     def alpha(self) -> Real:
@@ -116,6 +119,8 @@ class HamiltonianSimulation(Composed):
     error: Real
     rotation_eps: Real = DEFAULT_ROTATION_EPS
 
+    diagram_label = Label("e^{itA}", "Hamiltonian simulation")
+
     @property
     def circuit(self) -> AmplitudeAmplification:
         # Amplification turns a relative error η into at most √3·η + O(η²).
@@ -136,6 +141,8 @@ class Sine(Transformed):
     """Block-encodes (U − U†)/2i, which is sin A for U = e^(iA)."""
 
     encoding: Encoding
+
+    diagram_label = Label(r"U_{\sin}", "block-encodes the sine of A")
 
     @property
     def ancilla_bitsize(self) -> Int:
@@ -182,6 +189,8 @@ class Logarithm(Composed):
     unitary: Encoding = attrs.field(converter=as_preparation)
     error: Real
     rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    diagram_label = Label(r"U_{\log}", "block-encodes the logarithm of a unitary")
 
     @property
     def circuit(self) -> QSVT:

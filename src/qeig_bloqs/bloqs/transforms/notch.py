@@ -5,12 +5,22 @@ from __future__ import annotations
 import math
 
 import attrs
+import numpy as np
 
 from qeig_bloqs.bloqs.core.circuit import Circuit, H
-from qeig_bloqs.bloqs.core.data import data_field
-from qeig_bloqs.bloqs.core.encoding import Composed, Encoding, Transformed, as_encoding
+from qeig_bloqs.bloqs.core.data import data_field, required
+from qeig_bloqs.bloqs.core.encoding import (
+    Composed,
+    Encoding,
+    Forms,
+    Spectrum,
+    Transformed,
+    as_encoding,
+)
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.transforms.qsvt import QSVT
+from qeig_bloqs.numerics.arrays import Array, padded
 from qeig_bloqs.numerics.notch import OFFSET, Notch
 from qeig_bloqs.numerics.symbolic import Int, Real
 
@@ -30,6 +40,8 @@ class Shifted(Transformed):
     reach: Real
     shift: float | None = data_field()
     rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    diagram_label = Label("U_{A-sI}", "block-encodes A, shifted by s")
 
     @property
     def alpha(self) -> Real:
@@ -64,6 +76,19 @@ class Shifted(Transformed):
         turn(after)
         c.phase(excess, self.rotation_eps)
 
+    def closed_block(self, forms: Forms) -> Array:
+        matrix = padded(forms.matrix(self.encoding), 2**self.system_bitsize) * self.encoding.alpha
+        return (matrix - required(self.shift) * np.eye(len(matrix))) / self.alpha
+
+    def closed_spectrum(self, forms: Forms) -> Spectrum | None:
+        if (inner := forms.spectrum(self.encoding)) is None:
+            return None
+        values, padding = (
+            (self.encoding.alpha * x - required(self.shift)) / self.alpha
+            for x in (inner.values, inner.padding)
+        )
+        return Spectrum(values, inner.vectors, padding)
+
 
 @attrs.frozen(cache_hash=True)
 class NotchFilter(Composed):
@@ -82,6 +107,8 @@ class NotchFilter(Composed):
     zero: float | None = data_field()
     side: int | None = data_field()
     rotation_eps: Real = DEFAULT_ROTATION_EPS
+
+    diagram_label = Label("U_F", "block-encodes a filter that removes the wanted eigenvector")
 
     @property
     def _reach(self) -> Real:

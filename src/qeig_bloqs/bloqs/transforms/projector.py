@@ -7,6 +7,7 @@ import attrs
 from qeig_bloqs.bloqs.core.data import data_field
 from qeig_bloqs.bloqs.core.encoding import Composed, Encoding, as_encoding
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.transforms.qsvt import QSVT, drift
 from qeig_bloqs.numerics.polynomials import Threshold
 from qeig_bloqs.numerics.symbolic import Real
@@ -85,3 +86,11 @@ class Projector(Composed):
         top = 1 if self.threshold is None else (self.threshold + self.gap / 2) / alpha
         moved = drift(self.polynomial, inherited / alpha, top)
         return self.error + 2 * inherited / self.gap + moved
+
+    @property
+    def diagram_label(self) -> Label:
+        if self.complement:
+            return Label(
+                r"U_{I-\Pi}", "block-encodes I minus the projector on the wanted eigenvectors"
+            )
+        return Label(r"U_\Pi", "block-encodes the projector on the wanted eigenvectors")

@@ -5,15 +5,18 @@ from __future__ import annotations
 import math
 
 import attrs
+import numpy as np
 from qualtran import Register
 
 from qeig_bloqs.bloqs.core.base import CircuitBloq, port
 from qeig_bloqs.bloqs.core.circuit import Circuit, H
 from qeig_bloqs.bloqs.core.data import data_field
-from qeig_bloqs.bloqs.core.encoding import Encoding, Transformed, as_encoding
+from qeig_bloqs.bloqs.core.encoding import Encoding, Forms, Transformed, as_encoding
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.steps import NO_WIRES, Wires
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.arrays import Array, padded, rescaled
 from qeig_bloqs.numerics.polynomials import Polynomial
 from qeig_bloqs.numerics.symbolic import Int, Real, is_symbolic, minimum, sqrt
 
@@ -51,6 +54,13 @@ class ProjectorPhase(CircuitBloq):
             c.flip_if_zero(c["tested"], c["sign"])
         c.add(Rotation(self.rotation_eps, self.angle and 2 * self.angle), q=c["sign"])
         c.uncompute(parity)
+
+    @property
+    def diagram_label(self) -> Label:
+        if self.tested_bits == 0:
+            return Label(r"e^{i\phi Z}", "the first and the last phase together")
+        meaning = "the next phase ±φ(2Π₀ − I): Π₀ tests for 0, the top qubit is the sign"
+        return Label(r"e^{i\phi\Pi_0}", meaning)
 
 
 class PhaseSequence:
@@ -124,6 +134,8 @@ class QSVT(Transformed):
     input_bits: Int | None = None
     rotation_eps: Real = DEFAULT_ROTATION_EPS
 
+    diagram_label = Label("U_{P(A)}", "block-encodes a polynomial of A")
+
     def __attrs_post_init__(self) -> None:
         if self.polynomial.degree == 0:
             raise InputError("QSVT needs a polynomial of degree at least 1")
@@ -162,3 +174,37 @@ class QSVT(Transformed):
             pair(followed if c.unrolled else 0)
         phases.ends()
         c.uncompute(superpose)
+
+    def _on_padding(self, forms: Forms) -> Array:
+        """Its value on any padding that the singular vectors omit."""
+        spectrum = forms.spectrum(self.encoding)
+        return self.polynomial(np.array([0 if spectrum is None else spectrum.padding]))
+
+    def closed_block(self, forms: Forms) -> Array | None:
+        if self.input_bits is not None:
+            return None
+        left, _, right = forms.singular(self.encoding)
+        values, size = forms.transformed(self.encoding, self.polynomial), 2**self.system_bitsize
+        outside = self._on_padding(forms)
+        if self.polynomial.parity and abs(outside[0]) < 1e-15:
+            return (left * values) @ right.conj().T
+        inside = ((left if self.polynomial.parity else right) * values) @ right.conj().T
+        return padded(inside, size) + np.diag(outside * (np.arange(size) >= len(inside)))
+
+    def closed_product(self, forms: Forms, vector: Array) -> Array | None:
+        if self.input_bits is not None or self.polynomial.parity:
+            return None
+        right = forms.singular(self.encoding)[2]
+        values = forms.transformed(self.encoding, self.polynomial)
+        inside, outside = vector[: len(right)], vector[len(right) :]
+        inside = right @ (values * (inside.conj() @ right).conj())
+        return np.concatenate([inside, self._on_padding(forms) * outside])
+
+    def closed_state(self, forms: Forms) -> Array | None:
+        if self.input_bits != 0:
+            return None
+        state = forms.state(self.encoding)
+        if self.polynomial.parity:
+            return rescaled(state, lambda norm: self.polynomial(np.array([norm]))[0])
+        norm = min(float(np.linalg.norm(state)), 1.0)
+        return self.polynomial(np.array([norm])) * np.eye(1, len(state))[0]

@@ -15,11 +15,13 @@ from qualtran.bloqs.mcmt import And
 
 from qeig_bloqs.bloqs.core.base import CircuitBloq, Variant
 from qeig_bloqs.bloqs.core.circuit import GRADIENT, Circuit
+from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import Repeat
 from qeig_bloqs.bloqs.core.steps import NO_WIRES, Call, Loop, Step, Wires, inverse, layout
 from qeig_bloqs.numerics.symbolic import Int, is_symbolic
 from qeig_bloqs.reporting.diagrams import spans
 from qeig_bloqs.reporting.diagrams.labels import base_of
+from qeig_bloqs.reporting.diagrams.notation import part_named
 from qeig_bloqs.reporting.diagrams.spans import Flag, Lane, Piece, Pieces, Span
 from qeig_bloqs.reporting.diagrams.steps import Gate, Group, Item, weighted
 
@@ -115,9 +117,12 @@ class _Sketch(Circuit):
         return placed
 
     @contextlib.contextmanager
-    def part(self, name: str, select: Wires = NO_WIRES, power: Int = 1) -> Iterator[None]:
+    def part(
+        self, name: str, select: Wires = NO_WIRES, power: Int = 1, *, label: Label | None = None
+    ) -> Iterator[None]:
         with self._recording([]) as steps:
             yield
+        name = part_named(name, label)
         self.steps.append(Call(_Box(name, steps, {"select": select}, self.control, power), {}))
 
     @contextlib.contextmanager
