@@ -7,8 +7,9 @@ test holds the signatures of `Problem` and `estimate` to them. This module impor
 from __future__ import annotations
 
 import enum
+import sys
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -96,6 +97,20 @@ class Option:
         return f"{self.flag} belongs to --method {' or '.join(self.methods or ())}"
 
 
+class _MemoryNames(Collection[str]):
+    """The library's models and those registered so far, of which there is none before Qualtran."""
+
+    def __iter__(self) -> Iterator[str]:
+        models = sys.modules.get("qeig_bloqs.bloqs.memory.models")
+        return iter(choices.MEMORIES if models is None else models.memory_names())
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __contains__(self, name: object) -> bool:
+        return any(name == known for known in self)
+
+
 def _table(*options: Option) -> dict[str, Option]:
     return {option.name: option for option in options}
 
@@ -167,7 +182,7 @@ BLACK_BOX = _table(
 PLAN = _table(
     Option("method", Kind.TEXT, "tomography", "The algorithm.", choices=choices.METHODS),
     Option(
-        "memory", Kind.TEXT, "qram", "What a read costs.", choices=choices.MEMORIES, or_object=True
+        "memory", Kind.TEXT, "qram", "What a read costs.", choices=_MemoryNames(), or_object=True
     ),
     Option(
         "schedule",

@@ -95,3 +95,20 @@ def test_a_price_that_takes_no_symbols_says_so():
     memory = PricedMemory(toffolis=lambda words, bits: math.sqrt(words))
     with pytest.raises(qe.InputError, match="write it with sympy"):
         count(TableLookup(sympy.Symbol("N", positive=True), 3, memory))
+
+
+@pytest.mark.parametrize("method", ["gaussian", "tomography"])
+def test_an_algorithm_pays_a_constant_price_for_each_query(method):
+    price = sympy.Symbol("c", positive=True, integer=True)
+    problem = qe.Problem(d=256, gap=0.2, eps=0.1)
+    symbolic = qe.estimate(problem, method, PricedMemory(toffolis=price))
+    assert symbolic.to_dict()["memory"] == "priced" and "stated price" in symbolic.notes[0]
+    assert sympy.diff(symbolic.toffoli, price) >= symbolic.matrix_queries + symbolic.vector_queries
+    assert symbolic.toffoli.subs(price, 0) == qe.estimate(problem, method, "qram").toffoli
+
+
+def test_a_run_under_a_priced_memory_is_that_under_qram():
+    problem = qe.Problem.from_matrix(np.diag([1, 0.5, 0.2, 0.1]) + 0.01, eps=0.1)
+    free, paid = (qe.run(problem, seed=0, memory=memory) for memory in ("qram", LINEAR))
+    assert np.array_equal(free.vectors, paid.vectors)
+    assert paid.spent.toffoli > free.spent.toffoli + 3 * free.spent.matrix_queries

@@ -16,6 +16,7 @@ from qeig_bloqs.algorithms import priced
 from qeig_bloqs.algorithms.abridged import Bound
 from qeig_bloqs.algorithms.gaussian.plan import SHIFTS
 from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.choices import MEMORIES
 from qeig_bloqs.costs.short import (
     COSTS,
     C,
@@ -261,6 +262,8 @@ def of_case(case: Case) -> Short:
 
 def closed_form(estimate: Any, memory: Memory, cost: str) -> Bound | None:
     """The bound on one cost of an estimate in its problem's own symbols, and where it holds."""
+    if memory.model not in MEMORIES:
+        return None
     if priced.is_needed(estimate.problem, estimate.task):
         return priced.closed_form(estimate, cost)
     capped = memory.oracle is not None or estimate.encoding == "banded"

@@ -18,7 +18,7 @@ from qeig_bloqs.algorithms.tomography.thresholds import working_threshold
 from qeig_bloqs.bloqs.core.data import Data, with_fields
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
 from qeig_bloqs.bloqs.core.procedure import Procedure
-from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.choices import require_task_of
 from qeig_bloqs.costs import machines
 from qeig_bloqs.costs.depth import toffoli_depth
@@ -31,13 +31,6 @@ from qeig_bloqs.matrices.problem import operator_of
 from qeig_bloqs.numerals import number
 from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.numerics.symbolic import Definitions, Int, Real, is_symbolic, naming
-
-_MEMORY_NOTES = {
-    "qram": "Under qram a read is a query and no gates; the memory's hardware is not counted.",
-    "qrom": "Compiling the matrix into a table reads every entry classically.",
-    "qroam": "Compiling the matrix into a table reads every entry classically.",
-    "bucket": machines.BUCKET_NOTE,
-}
 
 #: Under a qubit cap, the lookups' workspace shrinks by this factor until the circuit fits.
 _WORKSPACE_STEP = 0.8
@@ -79,6 +72,7 @@ class Estimate:
         counts: the same as they come from the call graph. Symbolic ones use named quantities.
         definitions: those named quantities, in order.
         threshold: the one that the user supplied, in the user's units.
+        memory, model: the memory model's name, and the `Memory` itself.
     """
 
     problem: Problem
@@ -91,7 +85,7 @@ class Estimate:
     counts: Counts
     definitions: Definitions
     _plan: Plan
-    _model: Memory = attrs.field(default=Memory(), kw_only=True)
+    model: Memory = attrs.field(default=Memory(), kw_only=True)
 
     toffoli = _counted("toffoli")
     rotations = _counted("rotations")
@@ -137,7 +131,7 @@ class Estimate:
             return [self._shown(name, item) for item in count]
         if not self.definitions:
             return count
-        bound = functools.partial(closed_form, self, self._model, name)
+        bound = functools.partial(closed_form, self, self.model, name)
         return abridged(name, count, self.definitions, bound)
 
     def _all_shown(self, values: dict[str, Any]) -> dict[str, Any]:
@@ -175,16 +169,17 @@ class Estimate:
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of these numbers has to know."""
-        memory = (_MEMORY_NOTES[self.memory],) if self.memory in _MEMORY_NOTES else ()
-        if operator_of(self.problem) is not None:  # Only vectors are in that memory.
-            memory = memory if self.memory == "qram" and self.counts.vector_queries != 0 else ()
-        return (*memory, *self._plan.notes, *machines.notes(self.hardware, self.memory))
+        model = self.model
+        is_read = operator_of(self.problem) is None  # An operator leaves only vectors to be read.
+        is_read = is_read or (not model.compiles_matrix and self.counts.vector_queries != 0)
+        memory = (model.note,) if is_read and model.note else ()
+        return (*memory, *self._plan.notes, *machines.notes(self.hardware, model))
 
     @functools.cached_property
     def _job(self) -> machines.Job | None:
         if is_symbolic(self.counts.t_count, self.problem.delta, logical_qubits(self.bloq)):
             return None
-        return machines.Job(self.bloq, self._plan.failure["physical"], self.hardware, self.memory)
+        return machines.Job(self.bloq, self._plan.failure["physical"], self.hardware, self.model)
 
     @functools.cached_property
     def physical(self) -> PhysicalCost | None:
@@ -260,7 +255,7 @@ def _within_qubits(
     if is_symbolic(logical_qubits(plan.bloq)):
         raise InputError("a symbolic estimate cannot be fitted to max_qubits; leave it out")
     while (needed := logical_qubits(plan.bloq, synthesis)) > limit:
-        if workspace == 0 or memory.model in ("qram", "qrom", "bucket"):
+        if workspace == 0 or not memory.shrinks:
             raise InputError(
                 f"this needs at least {needed} logical qubits; raise --max-qubits from {limit}"
             )
@@ -284,7 +279,7 @@ def _require_precise(oracle: Any, needed: Real) -> None:
 def estimate(
     problem: Problem,
     method: str = "tomography",
-    memory: str = "qram",
+    memory: Memory | str = "qram",
     schedule: str = "tuned",
     *,
     encoding: str = "auto",
@@ -303,7 +298,8 @@ def estimate(
 
     Args:
         method: `gaussian` or `tomography`.
-        memory: `qram`, `qrom`, `qroam`, `bucket` or `computed`.
+        memory: `qram`, `qrom`, `qroam`, `bucket` or `computed`; a name from `register_memory`;
+            or a `Memory`, such as a `PricedMemory`.
         schedule: `tuned`, or `paper` for the paper's own constants.
         encoding: how `tomography` block-encodes the matrix.
         task: `vectors`; or `state` or `eigenvalue` for Corollaries 4.12 and 4.9 alone.
@@ -327,7 +323,7 @@ def estimate(
     require_task_of(precision, task)
     if schedule == "paper" and (precision is not None or problem.overlap is not None):
         raise InputError("the paper has no guess and no --precision; use --schedule tuned")
-    model = Memory(memory, entry_toffolis=entry_toffolis, oracle=oracle)
+    model = as_memory(memory, entry_toffolis=entry_toffolis, oracle=oracle)
     machine = hardware if isinstance(hardware, Hardware) else Hardware.preset(hardware)
     machine = machine if synthesis is None else attrs.evolve(machine, synthesis=synthesis)
 
@@ -347,13 +343,13 @@ def estimate(
         raise TooLargeError(
             "this plan is past the range of floats; lower d, or raise eps, delta or the gap"
         ) from error
-    if oracle is not None:
-        _require_precise(oracle, plan.parameters["rotation_eps"])
+    if model.oracle is not None:
+        _require_precise(model.oracle, plan.parameters["rotation_eps"])
     return Estimate(
         problem,
         method,
         schedule,
-        memory,
+        str(model),
         task,
         machine,
         threshold,

@@ -203,10 +203,10 @@ def run(
     """
     cost = estimate(problem, method, **options)
     if is_symbolic(cost.counts.t_count):
-        raise InputError("a run needs numbers for eps, delta and the gap, not symbols")
+        raise InputError("a run needs numbers for eps, delta, the gap and every price, not symbols")
     bloq = cost.bloq_with_data()
-    if options.get("oracle") is not None:
-        _require_matching(options["oracle"], options.get("oracle_format"), problem)
+    if cost.model.oracle is not None:
+        _require_matching(cost.model.oracle, options.get("oracle_format"), problem)
     seed = secrets.randbits(32) if seed is None else seed
     outcome, machine = execute_on_machine(bloq, backend, seed, progress)
     rounds: list[tuple[int, float]] = []

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 import numbers
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
 from qeig_bloqs.choices import require_choice
 from qeig_bloqs.errors import InputError
+
+if TYPE_CHECKING:
+    from qeig_bloqs.bloqs.memory.models import Memory
 
 __all__ = ["DEFAULT_PRESET", "PRESETS", "Hardware"]
 
@@ -66,7 +69,7 @@ class Hardware:
         reaction_seconds: From a measurement to the gate that depends on it. No layer of gates that
             run in parallel is faster than this, or than one cycle.
         execution: Whether non-Clifford gates take turns (`serial`) or run in layers (`parallel`).
-            `auto` is parallel under the `bucket` memory alone.
+            `auto` is parallel under the `bucket` memory, and in any comparison that includes it.
         first_level: Where a factory's T states start: `distillation` of injected ones, or
             `cultivation`.
         synthesis: How rotations become T gates: `ancilla-free` or `mixed-fallback`.
@@ -104,9 +107,13 @@ class Hardware:
         if self.first_level == "cultivation" and self.injection_error is not None:
             raise InputError("cultivation has its own injection; leave out injection_error")
 
-    def is_parallel(self, memory: str) -> bool:
+    def is_parallel(self, memory: Memory | str) -> bool:
         """Whether gates run in layers under this memory model."""
-        return self.execution == "parallel" or (self.execution, memory) == ("auto", "bucket")
+        if self.execution != "auto":
+            return self.execution == "parallel"
+        from qeig_bloqs.bloqs.memory.models import memory_model
+
+        return (memory_model(memory) if isinstance(memory, str) else memory).runs_in_parallel
 
     @property
     def caveats(self) -> tuple[str, ...]:

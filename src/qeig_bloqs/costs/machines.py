@@ -3,30 +3,44 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Iterable
 from typing import Any
 
 import attrs
 from qualtran import Bloq
 
 from qeig_bloqs.bloqs.core.procedure import stages
+from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.costs.depth import toffoli_depth
 from qeig_bloqs.costs.hardware import MIXED_FALLBACK, USUAL_REACTION_SECONDS, Hardware
 from qeig_bloqs.costs.logical import count, logical_qubits
 from qeig_bloqs.costs.surface_code import PhysicalCost, frontier, physical_cost
 
-BUCKET_NOTE = (
-    "Under bucket every read drives the whole tree and applies every stored bit as a Clifford "
-    "gate. The time of those gates, and of signals that cross the tree, is not counted."
-)
+
+def in_common(hardware: Hardware, memories: Iterable[Memory | str]) -> Hardware:
+    """One kind of machine for all these models: parallel, if `auto` would tell them apart."""
+    if len({hardware.is_parallel(memory) for memory in memories}) > 1:
+        return attrs.evolve(hardware, execution="parallel")
+    return hardware
 
 
-def notes(hardware: Hardware, memory: str) -> tuple[str, ...]:
+def execution(hardware: Hardware, memory: Memory | str) -> str:
+    """The kind of machine, as `Hardware.execution` names it."""
+    return "parallel" if hardware.is_parallel(memory) else "serial"
+
+
+def in_words(hardware: Hardware, memory: Memory | str) -> str:
+    """The kind of machine, for a sentence that compares times."""
+    return "with gates in parallel" if hardware.is_parallel(memory) else "with gates in turn"
+
+
+def notes(hardware: Hardware, memory: Memory) -> tuple[str, ...]:
     """What a reader has to know about this hardware under this memory model."""
     found = list(hardware.caveats)
-    if (hardware.execution, memory) == ("auto", "bucket"):
+    if hardware.execution == "auto" and memory.runs_in_parallel:
         found.append(
-            "Gates run in parallel under bucket and in turn under the other models, so it can be "
-            "faster than qram; to compare like with like, set the hardware's execution to parallel."
+            f"By default gates run in parallel under {memory}, and in turn under qram. To compare "
+            "two estimates, give both the hardware's execution parallel."
         )
     if hardware.synthesis == MIXED_FALLBACK:
         found.append("Under mixed-fallback the T gates of a rotation are a mean, not a bound.")
@@ -49,7 +63,7 @@ class Job:
     bloq: Bloq
     budget: float
     hardware: Hardware
-    memory: str
+    memory: Memory
 
     def _gates(self, bloq: Bloq, in_layers: bool) -> tuple[int, ...]:
         """Toffolis and T gates, and on request their layers."""

@@ -14,7 +14,6 @@ from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.choices import FORMAT, MEMORIES, METHODS, require_choice
 from qeig_bloqs.costs.classical import ClassicalMachine
 from qeig_bloqs.costs.hardware import DEFAULT_PRESET, Hardware
-from qeig_bloqs.costs.machines import BUCKET_NOTE
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.matrices.limits import MAX_SIZE_BITS
@@ -225,7 +224,7 @@ def _assumptions(
             "Under qrom and qroam, compiling the table reads every entry classically, so no query "
             "is saved.",
         ),
-        "bucket": f"{opportunity.ASSUMPTION} {BUCKET_NOTE}",
+        "bucket": f"{opportunity.ASSUMPTION} {Memory('bucket').note}",
         "computed": "Under computed, the classical machine gets its entries free of arithmetic.",
     }
     return (

@@ -41,7 +41,7 @@ def given_encoding(
     name, alpha = _name(operator), operator.alpha / scale
     if asked not in ("auto", name):
         raise InputError(f"this problem's encoding is {name}, not {asked}; leave out --encoding")
-    if memory.model == "computed":
+    if memory.computes_entries:
         raise InputError(
             "a Hamiltonian or an encoding has no entries to compute; use another --memory"
         )

@@ -77,7 +77,8 @@ def plan(
     choices = candidates(encoding, request)
 
     def price(bloq: Any) -> int:
-        return int(count(bloq).matrix_queries if memory.model == "qram" else count(bloq).toffoli)
+        by_reads = memory.reads_are_free or is_symbolic(count(bloq).toffoli)
+        return int(count(bloq).matrix_queries if by_reads else count(bloq).toffoli)
 
     if len(choices) > 1:
         rates = [price(found) * found.alpha for _, found in choices]

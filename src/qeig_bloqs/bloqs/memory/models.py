@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import functools
 import pkgutil
+from collections import Counter
+from collections.abc import Iterable
 from typing import ClassVar, TypeVar
 
 import attrs
@@ -37,6 +39,7 @@ class Memory:
         workspace: the most qubits that one `qroam` lookup may spread its block over.
         entry_toffolis: under `computed`, the Toffolis of one call of a circuit known by cost alone.
         oracle: under `computed`, a bloq |row⟩|column⟩|z⟩ → |row⟩|column⟩|z ⊕ word⟩ instead.
+        label: what tables and JSON call it; by default its name.
 
     Attributes:
         name: what the model is called.
@@ -53,6 +56,7 @@ class Memory:
     workspace: Int | None = None
     entry_toffolis: Int | None = None
     oracle: Bloq | None = None
+    label: str | None = attrs.field(default=None, kw_only=True, repr=False)
 
     name: ClassVar[str]
     note: ClassVar[str]
@@ -137,7 +141,7 @@ class Memory:
         return self.note
 
     def __str__(self) -> str:
-        return self.model
+        return self.label or self.model
 
 
 def _require_complete(model: type[Memory]) -> None:
@@ -187,3 +191,14 @@ def as_memory(
     if entry_toffolis is not None or oracle is not None:
         raise InputError("an entry circuit goes with memory='computed', not with a Memory object")
     return memory
+
+
+def told_apart(memories: Iterable[Memory]) -> list[Memory]:
+    """Each model once. Those that share a name are numbered, so that a table can list them."""
+    models = list(dict.fromkeys(memories))
+    uses, seen = Counter(map(str, models)), Counter[str]()
+    for index, model in enumerate(models):
+        if uses[name := str(model)] > 1:
+            seen[name] += 1
+            models[index] = attrs.evolve(model, label=f"{name} {seen[name]}")
+    return models

@@ -20,7 +20,7 @@ class Frobenius(EncodingKind[FrobeniusEncoding]):
 
     def build(self, request: Request) -> list[FrobeniusEncoding]:
         problem, matrix = request.problem, request.problem.matrix
-        if request.memory.model == "computed":
+        if request.memory.computes_entries:
             raise InputError(
                 "the frobenius encoding reads stored trees; use --memory qram, qrom or qroam"
             )
