@@ -91,29 +91,46 @@ class Columns:
         if options.columns and len(chosen) not in ((2, 3) if options.weight is None else (2,)):
             raise InputError("--columns takes a source and a target; name the weight with --weight")
         ends, weight = chosen[:2], chosen[2:] or self._weight(options.weight)
+        if weight is None and not options.columns and self._third_is_weight(free, ends):
+            weight = free[2:]
         rest = [at for at in free if at not in (weight or ())]
-        unnamed = not self.names or all(_AUTOMATIC_NAME.fullmatch(self.names[at]) for at in free)
-        unnamed = unnamed and not self.is_text(free[-1])
-        if len(free) == 3 and weight is None and not options.columns and free[2] not in ends:
-            is_lesser = self.names and self.names[free[2]].lower() in _LESSER_WEIGHTS
-            if (unnamed and not _are_times(self.cells[free[2]])) or is_lesser:
-                weight, rest = free[2:], free[:2]
-        if not ends and (len(rest) == 2 or (len(free) == 3 and unnamed)):
-            ends = rest[:2]
+        ends = ends or self._unnamed_ends(free, rest)
         if not ends or set(ends) & set(weight or ()):
             raise InputError(
                 f"cannot tell the source and target among {self.show(free)}; name them with "
                 "--columns and any weight with --weight, or omit --edges for a matrix"
             )
-        others = [at for at in rest if at not in ends and not self.is_id(at)]
-        numeric = [at for at in others if any(map(is_number, self.cells[at]))]
-        if weight is None and numeric and not options.columns:
+        if weight is None and not options.columns:
+            self._ask_about_numbers([at for at in rest if at not in ends])
+        return ends + (weight or [])
+
+    def _are_unnamed(self, free: list[int]) -> bool:
+        """Whether the columns have no names of their own, and the last is not text."""
+        unnamed = not self.names or all(_AUTOMATIC_NAME.fullmatch(self.names[at]) for at in free)
+        return unnamed and not self.is_text(free[-1])
+
+    def _third_is_weight(self, free: list[int], ends: list[int]) -> bool:
+        if len(free) != 3 or free[2] in ends:
+            return False
+        if self.names and self.names[free[2]].lower() in _LESSER_WEIGHTS:
+            return True
+        return self._are_unnamed(free) and not _are_times(self.cells[free[2]])
+
+    def _unnamed_ends(self, free: list[int], rest: list[int]) -> list[int]:
+        """The first two of the columns that are not the weight, if no others could be meant."""
+        return rest[:2] if len(rest) == 2 or (len(free) == 3 and self._are_unnamed(free)) else []
+
+    def _ask_about_numbers(self, others: list[int]) -> None:
+        """Any of these columns that holds numbers could be the weight."""
+        numeric = [
+            at for at in others if not self.is_id(at) and any(map(is_number, self.cells[at]))
+        ]
+        if numeric:
             name = self.names[numeric[0]] if self.names else numeric[0] + 1
             raise InputError(
                 f"{self.show(numeric)} may or may not be the weight; "
                 f"use --weight {name}, or --weight none"
             )
-        return ends + (weight or [])
 
     def _weight(self, wanted: str | None) -> list[int] | None:
         """The weight's column, no column if there is to be none, or None if that is open."""

@@ -121,32 +121,50 @@ def _is_table_header(top: Row, below: list[Row], side: list[str], square: bool) 
     corner, *rest = top.cells
     names = [top.cells[at] for at in numeric if at or is_number(corner)]
     if not names or any(map(is_text, names)):
-        if any(map(is_number, names)) and (is_number(corner) or sorted(rest) != sorted(side)):
-            if corner == "":
-                return True
-            raise _ask_header(top, f"has {brief(next(filter(is_text, names)))} among numbers")
-        return not is_number(corner)
+        return _are_words_a_header(top, names, side)
     if top.is_quoted and not below[0].is_quoted:
         return True
     if not all(map(is_number, names)):
         return rest == side
     if not is_number(corner) and (corner == "" or 0 in numeric):
-        # A lone word or gap above a column of numbers: a corner, or a damaged first entry.
-        counted = count_from(rest) == 0 or (count_from(side) == 0 and len(side) > 2)
-        mirrored = sorted(rest) == sorted(side) and (
-            count_from(rest) == 1 or _is_set_apart(rest, [row.cells[1:] for row in below])
-        )
-        if 0 not in numeric or mirrored or (counted and INDEX_NAME.fullmatch(corner)):
-            return True
-        raise _ask_header(top, f"begins with {brief(corner) if corner else 'an empty cell'}")
-    start, body = count_from(names), [[row.cells[at] for at in numeric] for row in below]
+        if 0 in numeric:
+            _require_corner(top, below, side)
+        return True
     if square:
+        start = count_from(names)
         return start is not None and len(side) == len(names) and (start == 0 or len(names) > 2)
+    return _are_numbers_a_header(top, names, [[row.cells[at] for at in numeric] for row in below])
+
+
+def _are_words_a_header(top: Row, names: list[str], side: list[str]) -> bool:
+    """For a row with words among its `names`, the cells above the columns of numbers."""
+    corner, *rest = top.cells
+    if not any(map(is_number, names)) or (not is_number(corner) and sorted(rest) == sorted(side)):
+        return not is_number(corner)
+    if corner == "":
+        return True
+    raise _ask_header(top, f"has {brief(next(filter(is_text, names)))} among numbers")
+
+
+def _require_corner(top: Row, below: list[Row], side: list[str]) -> None:
+    """A lone word or gap above a column of numbers is a corner, or a damaged first entry."""
+    corner, *rest = top.cells
+    counted = count_from(rest) == 0 or (count_from(side) == 0 and len(side) > 2)
+    mirrored = sorted(rest) == sorted(side) and (
+        count_from(rest) == 1 or _is_set_apart(rest, [row.cells[1:] for row in below])
+    )
+    if not mirrored and not (counted and INDEX_NAME.fullmatch(corner)):
+        raise _ask_header(top, f"begins with {brief(corner) if corner else 'an empty cell'}")
+
+
+def _are_numbers_a_header(top: Row, names: list[str], body: list[list[str]]) -> bool:
+    """For a row of numbers above a table of any shape."""
+    start = count_from(names)
     if start == 0 and not any(map(is_whole, body[0])):
         return True
     if len(names) > 1 and (
         start in (0, *_YEARS)
-        or INDEX_NAME.fullmatch(corner)
+        or INDEX_NAME.fullmatch(top.cells[0])
         or _is_set_apart(names, body)
         or _is_an_axis(names, body)
     ):
