@@ -130,7 +130,44 @@ def test_workbooks(tmp_path):
     assert dense(path, variable="Links", edges=True).tolist() == PATH
 
 
+def graphml_with(key):
+    return (
+        f"<graphml><key {key} attr.type='double'><default>2</default></key><graph>"
+        "<edge source='a' target='b'/><edge source='b' target='c'><data key='weight'>1</data>"
+        "</edge></graph></graphml>"
+    )
+
+
+def fortran(*values):
+    return (
+        "title\n3 1 1 1\nRSA 3 3 2 0\n(4I3) (2I3) (2D11.4)\n  1  2  3  3\n  2  3\n"
+        + "".join(f"{value:>11}" for value in values)
+        + "\n"
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ] edge [ source 1 target 2 ] "
+        "edge [ source 2 target 1 ] edge [ source 2 target 3 ] ]",
+        "*Vertices 3\n*Matrix\n0.0 2.0 0\n2e0 0 1.000\n0 1.0\n0\n",
+        graphml_with("id='weight' attr.name='weight' for='all'"),
+        graphml_with("id='weight' attr.name='weight'"),
+        graphml_with("id='weight' for='edge'"),
+        fortran("0.2000D 01", "1.0000D 00"),
+        fortran("0.2000+001", "10.000-001"),
+        fortran("2.0E+0", "1.0"),
+    ],
+)
+def test_valid_files_that_the_libraries_stumble_on(written, text):
+    assert dense(written(text)).tolist() == [[0, 2, 0], [2, 0, 1], [0, 1, 0]]
+
+
 BAD = {
+    "undefined target 7": "graph [ node [ id 1 ] edge [ source 1 target 7 ] ]",
+    "3 entries for 2 vertices": "*Vertices 2\n*Matrix\n0 1\n1\n",
+    r"not a workbook that can be read \(\w+Error": b"\xd0\xcf\x11\xe0" + bytes(600),
     "Parquet": b"PAR1\x15\x04",
     "R data": gzip.compress(b"X\n\0\0\0\3\0\4"),
     "HDF5": b"\x89HDF\r\n\x1a\n",

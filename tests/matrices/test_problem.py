@@ -222,7 +222,7 @@ def test_asymmetry(form):
         (nx.DiGraph([(0, 1)]), {}, "not symmetric"),
         (nx.empty_graph(3), {}, "no edges"),
         (pd.DataFrame({"a": ["1", "2"], "b": [2, 3]}), {}, "finite number"),
-        (pd.DataFrame([[1, None], [2, 3]], dtype="Int64"), {}, r"entry \(1, 2\)"),
+        (pd.DataFrame([[1, None], [2, 3]], dtype="Int64"), {}, "row 1 has a missing value"),
         (np.eye(4), {"edges": True}, "2 or 3 columns"),
     ],
 )

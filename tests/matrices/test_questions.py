@@ -194,3 +194,85 @@ def test_dataframes_and_graphs_follow_the_same_names():
         problem = Problem.from_matrix(samples, covariance=True, **options)
         assert problem.dense() * problem.scale == pytest.approx(np.cov(np.transpose(SAMPLES)))
         assert "left out column 'kind'" in problem.notes
+
+
+FRAME = pd.DataFrame(SAMPLES, list("pqrst"), ["x", "y"])
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        *(
+            pd.concat([FRAME, FRAME.agg(statistics).round(2).set_axis(labels)])
+            for statistics, labels in (
+                (["sum"], ["All"]),
+                (["sum"], ["Yhteensä"]),
+                (["mean"], [""]),
+                (["mean", "std"], ["Mean", "SD"]),
+                (["std"], ["SD"]),
+                (["min", "max"], ["Min", "Max"]),
+            )
+        ),
+        pd.concat([FRAME.agg(["mean"]), FRAME]),
+        pd.concat([FRAME[:2], FRAME[:2].agg(["sum"]).set_axis(["Subtotal"]), FRAME[2:]]),
+        pd.concat([FRAME, FRAME.agg(["sum"])], ignore_index=True),
+        pd.concat([FRAME, FRAME.agg(["median"])]).reset_index(names="plot").assign(site="a"),
+    ],
+)
+def test_a_row_that_sums_up_others_gets_a_question(written, frame):
+    for source in (frame, written(frame.to_csv())):
+        with pytest.raises(InputError, match=r"(line|row) \d .*like a summary"):
+            Problem.from_matrix(source, covariance=True)
+
+
+@pytest.mark.parametrize("labels", [["SD", "Max", "ALL", "Min", "N"], ["average"] * 2 + [*"abc"]])
+def test_a_sample_may_be_named_like_a_summary(written, labels):
+    for source in (frame := FRAME.set_axis(labels), written(frame.to_csv())):
+        problem = Problem.from_matrix(source, covariance=True)
+        assert problem.dense() * problem.scale == pytest.approx(FRAME.cov().to_numpy())
+
+
+def test_the_margins_of_a_square_table_get_a_question():
+    table = pd.crosstab(pd.Series([*"aabbb"]), pd.Series([*"ababb"]), margins=True)
+    with pytest.raises(InputError, match="'All', like a summary"):
+        Problem.from_matrix(table)
+    named = ["a", "b", "total"]
+    assert Problem.from_matrix(pd.DataFrame(np.diag([3, 2, 1]), named, named)).scale == 3
+
+
+@pytest.mark.parametrize("missing", ["NA", "", "nan", "NULL", "None", "#N/A"])
+def test_a_missing_end_gets_a_question(written, missing):
+    text = '"from","to"\n"a","b"\n"b","NA"\n"c",{}\n'
+    with pytest.raises(InputError, match="line 4 has .* in column 'to'"):
+        read_matrix(written(text.format(missing)), edges=True)
+    assert "NA" in read_matrix(written(text.format('"NA"')), edges=True).row_labels
+
+
+def test_namibia_is_a_node_among_country_codes(written):
+    matrix = read_matrix(written("from,to\nZA,NA\nNA,BW\n"), edges=True)
+    assert matrix.row_labels == ("BW", "NA", "ZA") and "NA as a code" in matrix.notes[-1]
+    with pytest.raises(InputError, match="line 3 has NA"):
+        read_matrix(written("from,to\nann,bob\nbob,NA\n"), edges=True)
+
+
+@pytest.mark.parametrize("missing", [None, np.nan, ""])
+def test_a_missing_value_is_named_by_its_column(written, missing):
+    links = pd.DataFrame({"from": ["a", "b"], "to": ["b", missing]})
+    with pytest.raises(InputError, match="row 2 has a missing value in column 'to'"):
+        Problem.from_matrix(links, edges=True)
+    frame = pd.DataFrame({"x": [1.5, 2, 4], "y": [2.5, missing, 1]})
+    for source in (frame, written(frame.to_csv(index=False, na_rep="NA"))):
+        with pytest.raises(InputError, match="in column 'y'; supply the value, remove the row"):
+            Problem.from_matrix(source, covariance=True)
+
+
+@pytest.mark.parametrize("title", ["Friends, first year", "Friends, 2024", "Friends, all, by id"])
+def test_a_title_does_not_hide_the_header_of_pandas(written, title):
+    with pytest.raises(InputError, match="--header"):
+        read_matrix(written(edges(f"{title}\n0,1\n", "{u},{v}")), edges=True)
+    text = f"{title}\n0,1\n1.5,2.5\n0.5,3.5\n"
+    if title.count(",") == 1:
+        with pytest.raises(InputError, match="line 1 could be the header, or a title"):
+            read_matrix(written(text), square=False)
+        text = f"# {text}"
+    assert read_matrix(written(text), square=False).values.tolist() == [[1.5, 2.5], [0.5, 3.5]]

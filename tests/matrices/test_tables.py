@@ -153,7 +153,7 @@ def test_edge_lists_match_networkx(read, weighted):
 
 
 def test_named_nodes_loops_and_decimal_commas(read):
-    matrix = read("from;to;weight\nNew York;NA;1,5\nNA;NA;2\n", edges=True)
+    matrix = read('from;to;weight\nNew York;"NA";1,5\n"NA";"NA";2\n', edges=True)
     assert matrix.row_labels == ("NA", "New York")
     assert matrix.values.toarray().tolist() == [[2, 1.5], [1.5, 0]]
     assert read("1 2 0,5\n2 3 1,5\n", edges=True).values[1, 2] == 1.5

@@ -6,15 +6,18 @@ import hashlib
 import numbers
 import os
 import re
+import unicodedata
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
 from qeig_bloqs.errors import InputError
-from qeig_bloqs.matrices.labelled import to_dense
+from qeig_bloqs.matrices.output import inert
 from qeig_bloqs.matrices.parameters import brief, is_symbolic
-from qeig_bloqs.matrices.readers import read_matrix
+from qeig_bloqs.matrices.readers.vectors import Vector, first_column, printed_bits, read_vector
+from qeig_bloqs.matrices.sources import is_instance
 
 
 @attrs.frozen
@@ -23,12 +26,14 @@ class Guess:
 
     Attributes:
         lengths: the least and the greatest dimension that it fits, if it says.
+        notes: remarks on how it was read.
     """
 
     index: int | None
     lengths: tuple[int, int] | None
     entries: np.ndarray | None = attrs.field(default=None, eq=False, repr=False)
     digest: str = attrs.field(default="", repr=False)
+    notes: tuple[str, ...] = attrs.field(default=(), eq=False, repr=False)
 
     @property
     def is_complex(self) -> bool:
@@ -51,34 +56,92 @@ class Guess:
             )
 
 
-def _read(path: str | os.PathLike[str]) -> np.ndarray:
-    values = read_matrix(path, square=False).values
-    if values.ndim > 1 and 1 not in values.shape:
-        raise InputError(f"the guess has shape {values.shape}; give one row or one column")
-    return to_dense(values)
+def as_guess(value: Any) -> Guess | Vector | None:
+    """From a vector, a file of one, a basis state's index, or its bits as in "1100".
 
-
-def as_guess(value: Any) -> Guess | None:
-    """From a vector, a file of one, a basis state's index, or its bits as in "1100"."""
-    if value is None or isinstance(value, Guess):
+    What a vector means depends on the problem, so `fitted` makes the guess of it.
+    """
+    if value is None or isinstance(value, Guess | Vector):
         return value
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return Guess(int(value), None)
-    if isinstance(value, str) and re.fullmatch("[01]+", value) and not os.path.exists(value):
-        return Guess(int(value, 2), (2 ** (len(value) - 1) + 1, 2 ** len(value)))
-    given = _read(value) if isinstance(value, str | os.PathLike) else value
+    if isinstance(value, str) and not os.path.exists(value):
+        if re.fullmatch("[01]+", value):
+            return _of_bits(value)
+        value = printed_bits(value) or value
+    if isinstance(value, str | os.PathLike):
+        return read_vector(value)
+    labels = None
+    if isinstance(value, Mapping):
+        labels, value = tuple(map(str, value)), list(value.values())
+    elif is_instance(value, "pandas", "Series") or is_instance(value, "pandas", "DataFrame"):
+        is_row = value.ndim == 2 and len(value) == 1
+        labels = tuple(map(str, value.columns if is_row else value.index))
     try:
-        vector = np.squeeze(np.array(given, dtype=complex))
+        values = np.array(value, dtype=complex)
     except (TypeError, ValueError):
         raise InputError(f"the guess is {brief(value)}; give a vector of numbers") from None
-    if vector.ndim != 1:
-        raise InputError(f"the guess has shape {vector.shape}; give one row or one column")
+    return first_column(values, labels)
+
+
+def _of_bits(bits: str) -> Guess:
+    return Guess(int(bits, 2), (2 ** (len(bits) - 1) + 1, 2 ** len(bits)))
+
+
+def fitted(given: Guess | Vector, d: Any, labels: Sequence[str] | None) -> Guess:
+    """The guess for a problem of dimension d, whose entries have these labels."""
+    if isinstance(given, Guess):
+        return given
+    vector, notes = np.asarray(given.values, dtype=complex), given.notes
+    # One bit for each qubit, as PennyLane's `hf_state` has, is far fewer than d entries.
+    if d == 2 ** min(len(vector), 1024) and np.isin(vector, (0, 1)).all():
+        return _of_bits("".join(str(int(bit.real)) for bit in vector))
     if not np.isfinite(vector).all() or not vector.any():
         raise InputError("the guess is 0 or not finite; give a vector that has a direction")
+    if given.labels is not None and (labels is not None or d == len(vector)):
+        order, remarks = _matched(given.labels, labels)
+        vector, notes = vector[order], notes + remarks
     lengths = len(vector), len(vector)
     if np.count_nonzero(vector) == 1:
-        return Guess(int(np.flatnonzero(vector)[0]), lengths)
+        return Guess(int(np.flatnonzero(vector)[0]), lengths, notes=notes)
     vector = (vector if vector.imag.any() else vector.real) / np.abs(vector).max()
     vector /= np.linalg.norm(vector)
     vector.flags.writeable = False
-    return Guess(None, lengths, vector, hashlib.sha256(vector.tobytes()).hexdigest()[:32])
+    return Guess(None, lengths, vector, hashlib.sha256(vector.tobytes()).hexdigest()[:32], notes)
+
+
+def _key(label: str) -> str:
+    """A label as it survives a table. As in an edge list, 1.0 is 1."""
+    text = " ".join(unicodedata.normalize("NFC", inert(label)).split())
+    return re.sub(r"^('?-?\d+)\.0$", r"\1", text)
+
+
+def _matched(own: Sequence[str], labels: Sequence[str] | None) -> tuple[list[int], tuple[str, ...]]:
+    """For each of the matrix's entries, the place of the guess's, and a note."""
+    keys, wanted = list(map(_key, own)), list(map(_key, labels or ()))
+    place, in_order = {key: at for at, key in enumerate(keys)}, list(range(len(own)))
+    if keys == wanted:
+        return in_order, ()
+    if len(place) < len(keys):
+        twice = next(own[at] for at, key in enumerate(keys) if place[key] != at)
+        raise InputError(f"the guess has the label {brief(twice)} twice; give each once")
+    if sorted(keys) == sorted(wanted):
+        return [place[key] for key in wanted], ("matched the guess's entries by their labels",)
+    are_numbers = any(key.isdigit() for key in wanted)
+    for start in (0, 1):
+        counted = [str(start + at) for at in in_order]
+        # Beside numbered nodes, only pandas' own index is a count of rows.
+        if set(counted) == set(keys) and (not are_numbers or (keys == counted and start == 0)):
+            note = "the guess's labels are row numbers; took them in the matrix's order"
+            return [place[key] for key in counted], (note,) if labels else ()
+    if labels is None or {k.casefold() for k in keys}.isdisjoint(map(str.casefold, wanted)):
+        return in_order, ("the matrix has none of the guess's labels; took its entries in order",)
+    known = set(wanted)
+    if unknown := [label for label, key in zip(own, keys, strict=True) if key not in known]:
+        raise InputError(f"the matrix lacks the guess's label {brief(unknown[0])}; correct it")
+    absent = (label for label, key in zip(labels, wanted, strict=True) if key not in place)
+    if (missing := next(absent, None)) is None:
+        raise InputError(
+            "the matrix has a label twice; give the guess in its order, without labels"
+        )
+    raise InputError(f"the guess has no entry for {brief(missing)}; give one for every label")

@@ -39,12 +39,17 @@ def _cirq(operator: Any) -> _Found | None:
     return _on(sorted(operator.qubits), [(dict(s.items()), s.coefficient) for s in strings])
 
 
+def require_qubit_operator(name: str) -> None:
+    if name not in ("QubitOperator", "IsingOperator"):
+        raise InputError(
+            f"OpenFermion's {name} is no operator on qubits; map it first, as with "
+            "openfermion.jordan_wigner"
+        )
+
+
 def _openfermion(operator: Any) -> _Found:
     if not isinstance(operator, sys.modules["openfermion"].QubitOperator):
-        raise InputError(
-            f"OpenFermion's {type(operator).__name__} is no operator on qubits; map it first, as "
-            "with openfermion.jordan_wigner"
-        )
+        require_qubit_operator(type(operator).__name__)
     terms: Any = [(dict(letters), value) for letters, value in operator.terms.items()]
     return _on(_numbered([qubit for letters, _ in terms for qubit in letters]), terms)
 

@@ -84,11 +84,12 @@ def _write_csv(file: BinaryIO, vectors: np.ndarray, labels: Sequence[str] | None
     # Quoting every label keeps it in one cell where the spreadsheet splits on semicolons.
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
     for index, row in enumerate(vectors):
-        writer.writerow(row.tolist() if labels is None else [_inert(labels[index]), *row.tolist()])
+        writer.writerow(row.tolist() if labels is None else [inert(labels[index]), *row.tolist()])
     text.detach()
 
 
-def _inert(label: str) -> str:
+def inert(label: str) -> str:
+    """The label, so that no spreadsheet takes it for a formula."""
     label = str(label)
     risky = label.lstrip().startswith(_FORMULA_STARTS) or label.startswith(("\t", "\r", "\n"))
     return "'" + label if risky else label

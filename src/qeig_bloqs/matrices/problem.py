@@ -11,7 +11,7 @@ import numpy as np
 from qeig_bloqs.errors import InputError, TooLargeError
 from qeig_bloqs.matrices import operators, promises
 from qeig_bloqs.matrices.data import MatrixData
-from qeig_bloqs.matrices.guess import as_guess
+from qeig_bloqs.matrices.guess import as_guess, fitted
 from qeig_bloqs.matrices.hamiltonians import as_pauli_terms
 from qeig_bloqs.matrices.labelled import Matrix, entries, to_dense
 from qeig_bloqs.matrices.limits import MAX_DENSE_DIMENSION, MAX_SIZE_BITS
@@ -54,7 +54,8 @@ class Problem:
             or padded. Under `singular` it is the dilation [[0, A], [A†, 0]].
         is_complex: whether an entry may have an imaginary part.
         exact_norm: if False, the norm is only promised to be at most 1.
-        guess: a start vector, a file of one, or a basis state by its index or its bits.
+        guess: a start vector, a file of one, or a basis state by its index or its bits. Entries
+            with labels are matched by label.
         overlap: a lower bound on |⟨guess, v₁⟩|. For costs alone it needs no `guess`.
     """
 
@@ -100,6 +101,8 @@ class Problem:
             promises.check_possible(self)
         else:
             promises.check_against(self, self._data)
+        if self.guess is not None:
+            object.__setattr__(self, "guess", fitted(self.guess, self.d, self.labels))
         if self.guess is not None or self.overlap is not None:
             unstated = self._unstated + ("overlap",) * (self.overlap is None)
             object.__setattr__(self, "overlap", promises.checked_overlap(self))
@@ -309,12 +312,13 @@ class Problem:
     @property
     def notes(self) -> tuple[str, ...]:
         """One-line remarks on how the input was read and measured."""
+        notes = () if self.guess is None else self.guess.notes
         if self._data is None:
-            return ()
+            return notes
         least, most = self._data.spectrum.gap_bounds(self.q)
-        if least == most:
-            return self._data.notes
-        return (*self._data.notes, f"Lanczos bounds the gap between {least:.6g} and {most:.6g}")
+        if least != most:
+            notes += (f"Lanczos bounds the gap between {least:.6g} and {most:.6g}",)
+        return self._data.notes + notes
 
     def dense(self) -> np.ndarray:
         """The stored matrix as a read-only array, up to dimension `MAX_DENSE_DIMENSION`."""

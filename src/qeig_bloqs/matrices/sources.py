@@ -15,7 +15,9 @@ from qeig_bloqs.matrices.labelled import LabelledMatrix, unlabelled
 from qeig_bloqs.matrices.options import ReadOptions
 from qeig_bloqs.matrices.parameters import brief
 from qeig_bloqs.matrices.readers import read_file
+from qeig_bloqs.matrices.readers.cells import MISSING_REMEDY
 from qeig_bloqs.matrices.readers.columns import INDEX_NAME, Columns, named_ends
+from qeig_bloqs.matrices.readers.summaries import find_summary
 
 #: A DataFrame's columns are told apart by so many rows.
 _SAMPLE_ROWS = 20
@@ -25,7 +27,7 @@ def as_labelled_matrix(source: Any, options: ReadOptions) -> LabelledMatrix:
     """The matrix in a path, array, nested list, sparse matrix, DataFrame or graph."""
     if isinstance(source, str | os.PathLike):
         return read_file(source, options)
-    if _is_instance(source, "networkx", "Graph"):
+    if is_instance(source, "networkx", "Graph"):
         options.allow("a networkx graph", "edges", "weight")
         # In networkx itself, no attribute but this one is a weight unless it is named.
         weighted = any("weight" in data for *_, data in source.edges(data=True))
@@ -33,7 +35,7 @@ def as_labelled_matrix(source: Any, options: ReadOptions) -> LabelledMatrix:
         return from_graph(source, weight, "a networkx graph")
     if options.edges:
         return _from_edges(source, options)
-    if _is_instance(source, "pandas", "DataFrame"):
+    if is_instance(source, "pandas", "DataFrame"):
         return _from_frame(source, options)
     options.allow("an array")
     if scipy.sparse.issparse(source):
@@ -41,7 +43,7 @@ def as_labelled_matrix(source: Any, options: ReadOptions) -> LabelledMatrix:
     return unlabelled(_as_array(source), "an array")
 
 
-def _is_instance(source: object, module: str, name: str) -> bool:
+def is_instance(source: object, module: str, name: str) -> bool:
     """`isinstance` without importing the module: nothing is of a class that was never loaded."""
     return module in sys.modules and isinstance(source, getattr(sys.modules[module], name))
 
@@ -98,6 +100,9 @@ def _from_frame(frame: Any, options: ReadOptions) -> LabelledMatrix:
         named = spare and INDEX_NAME.fullmatch(first) and frame.dtypes.iloc[0].kind != "f"
         index = bool(named) or (_is_default(frame.index) and table.is_text(0))
     label, data = table.of_table(index, len(frame), options)
+    _require_complete(frame, data, table, MISSING_REMEDY)
+    values = _as_array(frame.iloc[:, data].to_numpy())
+    _ask_about_summaries(frame, data, values, options)
     if label is not None and (options.index or _is_default(frame.index)):
         frame = frame.set_axis(frame.iloc[:, label])
     else:
@@ -117,7 +122,30 @@ def _from_frame(frame: Any, options: ReadOptions) -> LabelledMatrix:
         f"numbers from {table.show(data)}"
     )
     notes = table.left_out([label, *data])
-    return LabelledMatrix(_as_array(frame.to_numpy()), rows, columns, notes, reading)
+    return LabelledMatrix(values, rows, columns, notes, reading)
+
+
+def _require_complete(frame: Any, used: list[int], table: Columns, remedy: str) -> None:
+    cells = frame.iloc[:, used]
+    missing = cells.isna().to_numpy() | cells.isin([""]).to_numpy(bool)
+    if missing.any():
+        row, at = divmod(int(missing.argmax()), len(used))
+        raise InputError(f"row {row + 1} has a missing value in {table.show([used[at]])}; {remedy}")
+
+
+def _ask_about_summaries(
+    frame: Any, data: list[int], values: np.ndarray, options: ReadOptions
+) -> None:
+    if values.dtype.kind not in "biufc":
+        return
+    others = frame.iloc[:, sorted(set(range(frame.shape[1])) - set(data))].to_numpy(object)
+    labels = [
+        [x for x in (*(key if isinstance(key, tuple) else [key]), *cells) if isinstance(x, str)]
+        for key, cells in zip(frame.index, others, strict=True)
+    ]
+    names = None if _is_default(frame.columns) else list(map(str, frame.columns))
+    if found := find_summary(values, labels if any(labels) else [], names, options.square):
+        raise InputError(f"row {found[0] + 1} {found[1]}")
 
 
 def _is_default(axis: Any) -> bool:
@@ -144,8 +172,7 @@ def _from_edges(source: Any, options: ReadOptions) -> LabelledMatrix:
         table = attrs.evolve(table, names=None)
     index = table.starts_with_edge_ids(options) if options.index is None else options.index
     used = table.of_edges(index, options)
-    if frame.iloc[:, used].isna().any(axis=None):
-        raise InputError("the edge list has a missing value; complete that row or remove it")
+    _require_complete(frame, used, table, "complete that edge, or remove it")
     weights = _as_array(frame.iloc[:, used[2]].to_numpy()) if used[2:] else None
     codes, labels = number_nodes(frame.iloc[:, used[:2]].to_numpy())
     at = table.kind_column()

@@ -24,7 +24,7 @@ from qeig_bloqs.matrices.readers import (
 from qeig_bloqs.matrices.readers.content import as_utf8, check_text, read_bytes
 from qeig_bloqs.matrices.readers.edges import read_edges
 from qeig_bloqs.matrices.readers.table import read_table
-from qeig_bloqs.matrices.readers.unread import refuse_unread
+from qeig_bloqs.matrices.readers.unread import refuse_integrals, refuse_unread
 
 __all__ = ["read_matrix"]
 
@@ -125,6 +125,7 @@ def _read_text(content: bytes, stored: int, suffix: str, options: ReadOptions) -
     if octave.count_variables(content) > options.edges:
         return octave.read_octave(content, options)
     refuse_unread(content, is_text=True)
+    refuse_integrals(content)
     if literal := octave.LITERAL.fullmatch(content):
         return octave.read_literal(literal[1], options)
     if options.columns is None and dictionaries.has_dictionaries(content):

@@ -20,11 +20,15 @@ DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spa
 #: `#N/A`, `#DIV/0!`, `#NAME?` and the like, which are no comments.
 SPREADSHEET_ERROR = r"#N/A|#[A-Z/0]+[!?]"
 
+MISSING_REMEDY = "supply the value, remove the row, or leave the column out with --columns"
+
 _REAL = r"(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eEdD][+-]?\d+)?"
 _NUMBER = re.compile(
     rf"\(? *[+-]?{_REAL}(?:[ij]|(?: *(?:\+-?|-) *{_REAL}[ij]))? *\)?|true|false", re.I | re.ASCII
 )
-_MISSING = re.compile(r"|[+-]?(?:nan|inf|infinity)|n/?a|null|none|\?|-|" + SPREADSHEET_ERROR, re.I)
+_MISSING = re.compile(
+    r"|[+-]?(?:nan|inf|infinity)|n/?a|<na>|null|none|\?|-|" + SPREADSHEET_ERROR, re.I
+)
 _SPACED_COMPLEX = re.compile(rf"(?<=[\d.]) +([+-]) +({_REAL}[ij])\b")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}") for mark in ".,"}
 _PLAIN = str.maketrans("dDiI,", "eejj.", " ")
@@ -93,11 +97,12 @@ def trimmed(cells: list[str]) -> list[str]:
 
 
 def parse_numbers(
-    rows: Iterable[Row], delimiter: str, blanks: list[Row] | None = None
+    rows: Iterable[Row], delimiter: str, columns: Sequence[str], blanks: list[Row] | None = None
 ) -> tuple[np.ndarray, tuple[str, ...]]:
     """The cells of all rows as a flat array, with notes on how the numbers were read.
 
-    Given a list of `blanks`, missing entries are NaN, and the first row that has one is added.
+    `columns` says what a message calls each. Given a list of `blanks`, missing entries are NaN, and
+    the first row that has one is added.
     """
     real, imaginary = array("d"), array("d")
     first: dict[str, tuple[int, str]] = {}
@@ -117,7 +122,7 @@ def parse_numbers(
         if "_" not in text and math.isfinite(sum(plain)):
             real.extend(plain)
             continue
-        numbers = [parse_number(cell, row.line, blanks is not None) for cell in row.cells]
+        numbers = parse_row(row, columns, blanks is not None)
         if blanks == [] and any(number != number for number in numbers):
             blanks.append(row)
         if any(number.imag for number in numbers):
@@ -130,12 +135,18 @@ def parse_numbers(
     return values, _check_decimal_mark(first, grouped, delimiter, len(values))
 
 
-def parse_number(cell: str, line: int, may_be_blank: bool = False) -> complex:
-    """The finite number in a cell, or NaN for a missing one if that is allowed."""
-    if may_be_blank and _MISSING.fullmatch(cell) and "inf" not in cell.lower():
-        return math.nan
-    if not cell:
-        raise InputError(f"line {line} has an empty cell; fill it in, with 0 if it is zero")
+def parse_row(row: Row, columns: Sequence[str], may_be_blank: bool = False) -> list[complex]:
+    """The finite numbers in a row, with NaN for a missing one if that is allowed."""
+    cells = zip(row.cells, columns, strict=True)
+    return [_parse_number(cell, row.line, column, may_be_blank) for cell, column in cells]
+
+
+def _parse_number(cell: str, line: int, column: str, may_be_blank: bool) -> complex:
+    if _MISSING.fullmatch(cell) and "inf" not in cell.lower():
+        if may_be_blank:
+            return math.nan
+        found = f"{brief(cell)}, not a finite number," if cell else "an empty cell"
+        raise InputError(f"line {line} has {found} in {column}; {MISSING_REMEDY}")
     if cell.lower() in _BOOLEANS:
         return _BOOLEANS[cell.lower()]
     # Accountants write −5 as (5).
@@ -144,10 +155,12 @@ def parse_number(cell: str, line: int, may_be_blank: bool = False) -> complex:
             if cmath.isfinite(number := complex(cell.translate(_PLAIN).replace("+-", "-"))):
                 return number
     if not is_text(cell) and not cell.startswith("("):
-        raise InputError(f"line {line} has {brief(cell)}, which is not finite; give it a value")
+        raise InputError(
+            f"line {line} has {brief(cell)} in {column}, which is not finite; correct it"
+        )
     raise InputError(
-        f"line {line} has {brief(cell)} where a finite number belongs; write a plain number, "
-        "without units or thousands separators, or leave its column out with --columns"
+        f"line {line} has {brief(cell)} in {column}, where a finite number belongs; write a plain "
+        "number, without units or thousands separators, or leave the column out with --columns"
     )
 
 

@@ -45,6 +45,9 @@ class Columns:
         shown = [(self.names and self.names[at]) or at + 1 for at in positions]
         return f"column{'s' * (len(shown) > 1)} {listed(shown)}"
 
+    def show_each(self, positions: Iterable[int]) -> list[str]:
+        return [self.show([at]) for at in positions]
+
     def find(self, wanted: Iterable[str]) -> list[int]:
         return find_columns(wanted, self.names, len(self.cells))
 

@@ -18,8 +18,8 @@ from qeig_bloqs.matrices.readers.content import (
     allowed_length,
     as_utf8,
     check_text,
-    damage_reported,
-    damaged,
+    library_reported,
+    unreadable,
 )
 from qeig_bloqs.matrices.readers.edges import read_edges
 from qeig_bloqs.matrices.readers.table import read_table
@@ -38,7 +38,7 @@ def read_mat(content: bytes, stored: int, options: ReadOptions) -> LabelledMatri
     options.allow(kind, "variable")
     variables = _unpacked("matlab-hdf5" if is_hdf5 else "matlab", content, stored, kind)
     name = choose_variable({k: getattr(v, "shape", None) for k, v in variables.items()}, options)
-    with damage_reported(kind):
+    with library_reported(kind):
         return as_variable(variables[name], name, variables, kind)
 
 
@@ -78,5 +78,6 @@ def _unpacked(reader: str, content: bytes, stored: int, kind: str) -> dict[str, 
             "uncompressed or sparse"
         )
     if done.returncode:
-        raise damaged(kind)
+        reason = done.stdout.decode(errors="replace") if done.returncode == unpack.GAVE_UP else ""
+        raise unreadable(kind, reason or "its reader crashed or ran out of time")
     return pickle.loads(done.stdout)  # Arrays and text that `unpack` made, not the file's bytes.

@@ -65,7 +65,7 @@ def read_bytes(path: str | os.PathLike[str]) -> tuple[bytes, int]:
                 content = _joined(_pieces(opener(io.BytesIO(content))))
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
                 raise InputError(
-                    "the compressed file is truncated or damaged; fetch or save it again"
+                    f"the compressed file is truncated or damaged ({error}); fetch or save it again"
                 ) from error
     if not content or content.isspace():
         raise InputError("the file is empty; give one that holds a matrix")
@@ -166,14 +166,23 @@ def _expands_too_far() -> TooLargeError:
 
 
 @contextlib.contextmanager
-def damage_reported(kind: str, explain: bool = False) -> Iterator[None]:
-    """Libraries raise a dozen unrelated exceptions on a damaged file. Some `explain` it well."""
+def library_reported(kind: str) -> Iterator[None]:
+    """Libraries raise a dozen unrelated exceptions on a file that they cannot read."""
     try:
         yield
     except (InputError, MemoryError):
         raise
     except Exception as error:
-        raise damaged(kind, " ".join(str(error).split())[:80] if explain else "") from error
+        raise unreadable(kind, f"{type(error).__name__}: {error}") from error
+
+
+def unreadable(kind: str, reason: str) -> InputError:
+    """A library gave up, which it may also do on a valid file."""
+    reason = "".join(filter(str.isprintable, " ".join(reason.split())))[:160].rstrip(": ")
+    return InputError(
+        f"it is not {kind} that can be read ({reason}); save it again if it is cut short or "
+        "damaged, or else in another format"
+    )
 
 
 def damaged(kind: str, cause: str = "") -> InputError:

@@ -20,7 +20,7 @@ from qeig_bloqs.matrices.limits import (
     check_data_size,
 )
 from qeig_bloqs.matrices.options import ReadOptions
-from qeig_bloqs.matrices.readers.content import damage_reported, damaged
+from qeig_bloqs.matrices.readers.content import damaged, library_reported
 
 DIMACS = re.compile(rb"(?:\s*c(?:[ \t].*)?\n)*+\s*p[ \t]+([a-z]+)[ \t]+(\d+)[ \t]+(\d+)[ \t]*\n")
 
@@ -30,9 +30,21 @@ def _gml(text: str) -> Any:
 
     # networkx would read 1e-05 as the number 1, followed by an attribute e.
     text = re.sub(r"(?<=\s)([+-]?\d+)([eE][+-]?\d+)(?=[\s\]])", r"\1.0\2", text)
+    # It also refuses parallel edges unless the file announces them, which GML does not require.
+    text = re.sub(r"^\s*graph\s*\[", "graph [ multigraph 1 ", text, count=1, flags=re.M)
     graph = networkx.parse_gml(text.encode("ascii", "xmlcharrefreplace").decode(), label="id")
     labels = {node: str(label) for node, label in graph.nodes(data="label") if label is not None}
     return networkx.relabel_nodes(graph, labels) if len({*labels.values()}) == len(graph) else graph
+
+
+def _graphml_key(tag: re.Match[str]) -> str:
+    """A key as networkx needs it: with a name, and for edges if it is for everything."""
+    key = re.sub(r"""\sfor\s*=\s*["']all["']""", "", tag[0])
+    if not re.search(r"\sfor\s*=", key):
+        key = key.replace("<key", '<key for="edge"', 1)
+    if not re.search(r"\sattr\.name\s*=", key):
+        key = re.sub(r"""\sid\s*=\s*("[^"]*"|'[^']*')""", r"\g<0> attr.name=\1", key, count=1)
+    return key
 
 
 def _graphml(text: str) -> Any:
@@ -42,10 +54,20 @@ def _graphml(text: str) -> Any:
         raise InputError("it declares XML entities, which are never expanded; save it without")
     if len(re.findall(r"<graph[\s>]", text)) > 1:
         raise InputError("it holds several graphs, or nested ones; save one flat graph")
-    graph = networkx.parse_graphml(text.lstrip())
+    text = re.sub(r"<default\s*/>|<default>\s*</default>", "", text)
+    graph = networkx.parse_graphml(re.sub(r"<key\s[^>]*>", _graphml_key, text).lstrip())
     for *_, data in graph.edges(data=True):
         data |= graph.graph.get("edge_default", {}) | data
     return graph
+
+
+def _pajek_arcs(cells: list[str], count: int) -> list[str]:
+    """The lines of arcs for a *Matrix, in which networkx takes only integers."""
+    if len(cells) != count**2:
+        raise damaged("a Pajek file", f"its matrix has {len(cells)} entries for {count} vertices")
+    return [
+        f"{at // count + 1} {at % count + 1} {cell}" for at, cell in enumerate(cells) if float(cell)
+    ]
 
 
 def _pajek(text: str) -> Any:
@@ -67,6 +89,8 @@ def _pajek(text: str) -> Any:
         )
     if (count := int(words[1])) > len(nodes) + 2 * len(edges) + MAX_UNLISTED_NODES:
         raise TooLargeError(f"it counts {count} vertices and uses few; save it as Matrix Market")
+    if kind == "matrix":
+        kind, edges = "arcs", _pajek_arcs(" ".join(edges).split(), count)
     named = {line.split()[0]: line for line in nodes if len(line.split()) > 1}
     nodes = [named.get(str(n), f"{n} {n}") for n in range(1, count + 1)]
     graph = networkx.parse_pajek([f"*{size}", *nodes, f"*{kind}", *edges])
@@ -74,7 +98,7 @@ def _pajek(text: str) -> Any:
         raise InputError(f"it declares {count} vertices and names {len(graph)}; name each once")
     weighted = sum(re.match(r"\S+\s+\S+\s+[^a-zA-Z\s]", line) is not None for line in edges)
     read = graph.number_of_edges(), len(networkx.get_edge_attributes(graph, "weight"))
-    if (read != (len(edges), weighted)) if kind != "matrix" else len(edges) != count:
+    if read != (len(edges), weighted):
         raise damaged("a Pajek file", "a line of edges is incomplete, or its weight is no number")
     return graph
 
@@ -102,7 +126,7 @@ def read_graph(kind: str, content: bytes, options: ReadOptions) -> LabelledMatri
             f"{kind} may have {MAX_GRAPH_BYTES} bytes and {MAX_GRAPH_ITEMS} items; "
             "save this graph as an edge list or as Matrix Market"
         )
-    with damage_reported(kind, explain=True), warnings.catch_warnings():
+    with library_reported(kind), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         graph = parse(content.decode())
     for *_, data in graph.edges(data=True):
@@ -127,7 +151,7 @@ def read_dimacs(header: re.Match[bytes], options: ReadOptions) -> LabelledMatrix
     body = re.sub(rb"\n[ \t]*(?:[cn]\b.*|%b\b)" % (b"a" if directed else b"e"), b"\n", body)
     if body.isspace():
         raise InputError("the graph has no edges; give one that has some")
-    with damage_reported(kind):
+    with library_reported(kind):
         table = np.loadtxt(io.BytesIO(body), comments=None, ndmin=2)
     ends = table[:, :2]
     if (

@@ -37,6 +37,7 @@ class Grid:
         width: how many cells a row of data has.
         head: the first rows. Titles and a header are taken from its front.
         ragged: whether short rows are filled up, as those of a triangle.
+        has_title: whether a line was skipped as one.
         comments: the comment lines above the first row, without their marks.
         notes: remarks on the lines that were skipped, by line number.
     """
@@ -51,7 +52,7 @@ class Grid:
         """`choose` picks the delimiter from some lines. With `remarks`, a row may end in one."""
         self.content, self._remarks = content, remarks
         self.notes: dict[int, str] = {}
-        self.ragged = False
+        self.ragged = self.has_title = False
         if declared := _DECLARED.fullmatch(next(self._lines(), (0, ""))[1]):
             self.content, delimiter = content.replace(declared[0].encode(), b"", 1), declared[1]
         plain = _sample(text for _, text in self._lines() if not MARK.match(text))
@@ -144,7 +145,7 @@ class Grid:
 
     def skip_title(self) -> None:
         """Drop the first row of `head`, with a note."""
-        row = self.head.pop(0)
+        row, self.has_title = self.head.pop(0), True
         self.notes[row.line] = f"skipped line {row.line} as a title: {brief(row.text)}"
 
     def commented_names(self) -> list[str] | None:

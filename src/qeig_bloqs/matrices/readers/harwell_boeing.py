@@ -8,7 +8,7 @@ import scipy.io
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices.labelled import LabelledMatrix, unlabelled
 from qeig_bloqs.matrices.limits import check_data_size
-from qeig_bloqs.matrices.readers.content import damage_reported, damaged
+from qeig_bloqs.matrices.readers.content import damaged, library_reported
 from qeig_bloqs.matrices.readers.matrix_market import from_coordinates
 from qeig_bloqs.matrices.readers.variables import with_valid_indices
 
@@ -34,10 +34,10 @@ def read_harwell_boeing(header: re.Match[bytes]) -> LabelledMatrix:
     check_data_size(rows, columns, count)
     has_sides = int(header[4] or 0) > 0
     notes = ("left out the right-hand sides",) * has_sides
-    with damage_reported(_KIND):
+    with library_reported(_KIND):
         matrix = with_valid_indices(scipy.io.hb_read(_plain(header, has_sides), spmatrix=False))
     if matrix.nnz != count or (code[1] in _SYMMETRIES and rows != columns):
-        raise damaged(_KIND)
+        raise damaged(_KIND, "its entries or its shape are not those of its header")
     part = matrix.tocoo()
     symmetry = _SYMMETRIES.get(code[1], "general")
     matrix, repeats = from_coordinates(part.data, part.row, part.col, part.shape, symmetry)
@@ -53,12 +53,17 @@ def _plain(header: re.Match[bytes], has_sides: bool) -> io.StringIO:
     sizes, parts = [int(size) for size in header.group(6, 7, 8)], []
     lengths = sizes[1] + 1, sizes[2], sizes[2]  # Of the pointers, the indices and the values.
     for count, width, due in zip(header.group(1, 2, 3), widths, lengths, strict=True):
-        block = [next(lines).rstrip() for _ in range(int(count))]
+        # Fortran may leave an exponent's plus sign blank.
+        block = [next(lines).rstrip().upper().replace(b"D", b"E") for _ in range(int(count))]
+        block = [line.replace(b"E ", b"E+") for line in block]
         fields = b" ".join(block).split()
         if len(fields) != due:
             fields = [line[at : at + width] for line in block for at in range(0, len(line), width)]
-        parts.append(b" ".join(fields[:due]).upper().replace(b"D", b"E").decode())
-    if "E" in parts[2] and not re.search(r"E[+-]?\d\d+$", parts[2][-8:]):
+        # An exponent of three digits takes the place of its letter.
+        parts.append(re.sub(rb"(?<=[\d.])(?=[+-]\d)", b"E", b" ".join(fields[:due])).decode())
+    # Only a file that stops within a line can stop within a number.
+    is_open = not header.string.rstrip(b" ").endswith(b"\n")
+    if is_open and "E" in parts[2] and not re.search(r"E[+-]?\d\d+$", parts[2][-8:]):
         raise damaged(_KIND, "its last number is cut short")
     top = [
         " " * 80,

@@ -96,12 +96,7 @@ def _take_header(grid: Grid, options: ReadOptions) -> list[str] | None:
         grid.skip_title()
         return None
     top, *below = grid.sample()
-    if header is None and set(filter(is_text, options.columns or ())) & set(top.cells):
-        header = True
-    if header is None and options.edges:
-        header = _is_edge_header(top, below)
-    elif header is None and below:
-        header = _is_table_header(top, below, grid.column(0)[1:], options.square)
+    header = _is_header(grid, options) if header is None else header
     if header and not below:
         raise InputError(
             f"there are no edges or rows under line {top.line}; add some, or use --no-header"
@@ -112,6 +107,29 @@ def _take_header(grid: Grid, options: ReadOptions) -> list[str] | None:
     names = grid.commented_names()
     telling = names and (options.columns or INDEX_NAME.fullmatch(names[0]) or named_ends(names))
     return names if telling and options.header is None else None
+
+
+def _is_header(grid: Grid, options: ReadOptions) -> bool:
+    top, *below = grid.sample()
+    if set(filter(is_text, options.columns or ())) & set(top.cells):
+        return True
+    if below:
+        _ask_about_title(top, below[0])
+    if options.edges:
+        return _is_edge_header(top, below)
+    return bool(below) and _is_table_header(top, below, grid.column(0)[1:], options.square)
+
+
+def _ask_about_title(top: Row, second: Row) -> None:
+    """A title may have as many commas as the header `0,1` that pandas writes under it."""
+    is_prose = ", " in top.text or any(len(cell.split()) > 2 for cell in top.cells)
+    counted = second.cells[1:] if second.cells[0] == "" else second.cells
+    is_counted = count_from(counted) == 0 and len(second.cells) > 1 and " " not in second.text
+    if is_prose and is_counted and is_text(top.cells[0]):
+        raise InputError(
+            f"line {top.line} could be the header, or a title above the header on line "
+            f"{second.line}; use --header, or start a title with '# '"
+        )
 
 
 def _is_table_header(top: Row, below: list[Row], side: list[str], square: bool) -> bool:
@@ -245,8 +263,9 @@ def _stem(name: str) -> str:
     return "a" if len(name) == 1 and name.isalpha() else name.rstrip("0123456789")
 
 
-def check_first_edge(first: Row, codes: np.ndarray, labels: Sequence[str]) -> None:
+def check_first_edge(grid: Grid, codes: np.ndarray, labels: Sequence[str]) -> None:
     """Ask about a first edge that could as well be names, pandas' `0,1`, or the graph's size."""
+    first = grid.sample()[0]
     cells, rest = first.cells, codes[1:]
     if not len(rest):
         return
@@ -255,7 +274,7 @@ def check_first_edge(first: Row, codes: np.ndarray, labels: Sequence[str]) -> No
         if is_words and (named_ends(cells, 2) or not np.isin(codes[0], rest).any()):
             raise _ask_header(first)
         return
-    if count_from(cells) == 0 and first.line == 1:
+    if count_from(cells) == 0 and (first.line == 1 or grid.has_title):
         repeated = len(cells) == 2 and (rest == codes[0]).all(axis=1).any()
         if (" " not in first.text and not repeated) or not is_number(labels[rest[0, 0]]):
             raise _ask_header(first)

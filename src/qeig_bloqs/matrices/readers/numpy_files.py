@@ -13,7 +13,7 @@ from qeig_bloqs.matrices.labelled import LabelledMatrix, unlabelled
 from qeig_bloqs.matrices.limits import check_data_size
 from qeig_bloqs.matrices.options import ReadOptions
 from qeig_bloqs.matrices.parameters import brief
-from qeig_bloqs.matrices.readers.content import check_length, damage_reported
+from qeig_bloqs.matrices.readers.content import check_length, library_reported
 from qeig_bloqs.matrices.readers.variables import as_variable, choose_variable, with_valid_indices
 
 PICKLE = "it holds pickled Python objects, which are never loaded; save a plain numeric array"
@@ -21,7 +21,7 @@ PICKLE = "it holds pickled Python objects, which are never loaded; save a plain 
 
 def read_npy(content: bytes, options: ReadOptions) -> LabelledMatrix:
     options.allow("a .npy file")
-    with damage_reported("a .npy file"):
+    with library_reported("a .npy file"):
         _numeric_shape(io.BytesIO(content), len(content))
         stream = io.BytesIO(content)
         array = np.load(stream, allow_pickle=False)
@@ -31,7 +31,7 @@ def read_npy(content: bytes, options: ReadOptions) -> LabelledMatrix:
 
 
 def read_npz(content: bytes, stored: int, options: ReadOptions) -> LabelledMatrix:
-    with damage_reported("a .npz file"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with library_reported("a .npz file"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         if not all(name.endswith(".npy") for name in archive.namelist()):
             raise InputError("it is a zip archive; unpack it and give the matrix file inside")
         check_length(sum(member.file_size for member in archive.infolist()), stored)

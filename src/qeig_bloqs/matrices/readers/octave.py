@@ -9,7 +9,7 @@ from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices.labelled import LabelledMatrix, unlabelled
 from qeig_bloqs.matrices.limits import check_data_size
 from qeig_bloqs.matrices.options import ReadOptions
-from qeig_bloqs.matrices.readers.content import damage_reported
+from qeig_bloqs.matrices.readers.content import library_reported
 from qeig_bloqs.matrices.readers.table import read_table
 from qeig_bloqs.matrices.readers.variables import as_variable, choose_variable
 from qeig_bloqs.matrices.support import from_entries
@@ -34,7 +34,7 @@ def read_octave(content: bytes, options: ReadOptions) -> LabelledMatrix:
     matches = list(_VARIABLE.finditer(content))
     blocks: dict[str, tuple[str, bytes, dict[bytes, int]]] = {}
     shapes = {}
-    with damage_reported(_KIND):
+    with library_reported(_KIND):
         for match, end in zip(matches, [*(m.start() for m in matches[1:]), None], strict=True):
             name, kind, body = (
                 match[1].decode().strip(),

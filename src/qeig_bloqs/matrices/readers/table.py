@@ -1,5 +1,6 @@
 """CSV, TSV and whitespace tables of numbers."""
 
+import itertools
 import re
 from collections.abc import Sequence
 
@@ -15,15 +16,15 @@ from qeig_bloqs.matrices.readers.cells import (
     count_from,
     is_number,
     is_text,
-    parse_number,
     parse_numbers,
+    parse_row,
     split,
 )
-from qeig_bloqs.matrices.readers.columns import named_ends
+from qeig_bloqs.matrices.readers.columns import Columns, named_ends
 from qeig_bloqs.matrices.readers.grid import Grid
 from qeig_bloqs.matrices.readers.layout import find_layout
+from qeig_bloqs.matrices.readers.summaries import find_summary
 
-_SUMMARY = re.compile(r"(?:grand )?totals?:?|sum|mean|average", re.I)
 _GRAPH_COMMENT = re.compile(
     r"\s*(?:(?:un)?directed graph|nodes: \d+ edges:|a?sym \w*weighted)", re.I
 )
@@ -36,7 +37,7 @@ def read_table(content: bytes, options: ReadOptions, sheet: str | None = None) -
         raise TooLargeError(
             f"a text table may have {MAX_TABLE_BYTES} bytes; save this one as .npy or .npz"
         )
-    grid = Grid(content, _delimiter, "\t" if sheet else None, remarks=not sheet)
+    grid = Grid(content, choose_delimiter, "\t" if sheet else None, remarks=not sheet)
     if not grid.head:
         raise InputError("the file has no rows of numbers; give one that holds a matrix")
     lengths = [len(row.cells) for row in grid.head[-3:]]
@@ -48,17 +49,15 @@ def read_table(content: bytes, options: ReadOptions, sheet: str | None = None) -
     label, data = columns.of_table(index, len(side), options)
 
     labels = None if label is None else grid.column(label)
-    if labels and _SUMMARY.fullmatch(labels[-1]) and labels[-1] not in (names or ()):
-        raise InputError(
-            f"the last row is labelled {labels[-1]!r}, like a summary of the rows above; "
-            "remove it, or rename it if it is data"
-        )
     rows = (Row(r.line, [r.cells[at] for at in data]) for r in grid.body())
     blanks: list[Row] | None = [] if options.square and len(data) == len(side) else None
-    values, notes = parse_numbers(rows, grid.delimiter, blanks)
+    shown = columns.show_each(data)
+    values, notes = parse_numbers(rows, grid.delimiter, shown, blanks)
     values = values.reshape(len(side), len(data))
     if blanks:
-        values, notes = _mirrored(values, blanks[0]), (*notes, "mirrored the triangular table")
+        values = _mirrored(values, blanks[0], shown)
+        notes += ("mirrored the triangular table",)
+    _ask_about_summaries(grid, columns, data, values, options)
     if 0 in data and not options.square and len(side) > 2 and count_from(side) is not None:
         notes += ("read the first column as data, although it counts up like an index",)
 
@@ -76,7 +75,7 @@ def read_table(content: bytes, options: ReadOptions, sheet: str | None = None) -
     return LabelledMatrix(values, tuple(labels) if labels else None, column_labels, notes, reading)
 
 
-def _delimiter(lines: list[str]) -> str:
+def choose_delimiter(lines: list[str]) -> str:
     """The delimiter that yields the most numbers, and then the fewest other cells."""
 
     def score(delimiter: str) -> tuple[int, int]:
@@ -99,10 +98,19 @@ def _refuse_edge_list(
         )
 
 
-def _mirrored(values: np.ndarray, first_blank: Row) -> np.ndarray:
+def _ask_about_summaries(
+    grid: Grid, columns: Columns, data: list[int], values: np.ndarray, options: ReadOptions
+) -> None:
+    others = sorted(set(range(grid.width)) - set(data))
+    labels = [[row.cells[at] for at in others] for row in grid.body()] if others else []
+    if found := find_summary(values, labels, columns.names, options.square):
+        row = next(itertools.islice(grid.body(), found[0], None))
+        raise InputError(f"line {row.line} {found[1]}")
+
+
+def _mirrored(values: np.ndarray, first_blank: Row, columns: Sequence[str]) -> np.ndarray:
     """A table that is blank on exactly one side of its diagonal, completed."""
     blank, above = np.isnan(values), ~np.tri(len(values), dtype=bool)
     if not (np.array_equal(blank, above) or np.array_equal(blank, above.T)):
-        for cell in first_blank.cells:
-            parse_number(cell, first_blank.line)  # Refuses the blank, with its line.
+        parse_row(first_blank, columns)  # Refuses the blank, with its line.
     return np.where(blank, values.conj().T, values)

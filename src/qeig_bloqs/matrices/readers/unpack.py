@@ -14,8 +14,9 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-#: The exit statuses of a file that is too large, and of a reader that is not installed.
-TOO_LARGE, NOT_INSTALLED = 3, 4
+#: The exit statuses of a file that is too large, of a reader that is not installed, and of one that
+#: gave up. Its reason then leaves on standard output.
+TOO_LARGE, NOT_INSTALLED, GAVE_UP = 3, 4, 5
 
 _NUMERIC_CLASSES = (b"double", b"single", b"logical", b"int", b"uint")
 
@@ -108,6 +109,9 @@ def _main(kind: str, limit: int, seconds: int) -> int:
         return TOO_LARGE
     except ModuleNotFoundError:
         return NOT_INSTALLED
+    except Exception as error:
+        sys.stdout.buffer.write(f"{type(error).__name__}: {error}".encode(errors="replace"))
+        return GAVE_UP
     if len(packed) > limit:
         return TOO_LARGE
     sys.stdout.buffer.write(packed)

@@ -52,3 +52,13 @@ def refuse_unread(content: bytes, is_text: bool) -> None:
     for start, name, remedy in _TEXT if is_text else _BINARY:
         if re.match(start, content[:4096]):
             raise InputError(f"it is {name}, which is not read; {remedy}")
+
+
+def refuse_integrals(content: bytes) -> None:
+    """Refuse a molecule's integrals, which are neither a matrix nor yet a Pauli sum."""
+    if re.match(rb"(?i)\s*[&$]FCI\b", content[:4096]):
+        raise InputError(
+            "it is an FCIDUMP file of orbital integrals, which is not read; load it with "
+            "pyscf.tools.fcidump.read, map the integrals to qubits with openfermion.jordan_wigner, "
+            "and give the printed terms with --paulis"
+        )
