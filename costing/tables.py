@@ -29,6 +29,9 @@ DENSE = qe.Problem(d=2**20, gap=0.1, eps=0.01)
 SMALL_ENTRIES = qe.Problem(d=2**20, gap=0.1, eps=0.01, max_entry=4 / 2**10)
 SPARSE = qe.Problem(d=2**20, gap=0.1, eps=0.01, sparsity=16)
 
+#: Whatever is set beside `bucket` runs its gates as that does.
+PARALLEL = qe.Hardware(execution="parallel")
+
 GROWTHS = {
     "dense, any entries": studies.Growth(DENSE),
     "dense, entries at most 4/√d": studies.Growth(SMALL_ENTRIES, entry_decay=0.5),
@@ -46,6 +49,8 @@ REGIMES = {
 
 #: The size and the number of the seeded trials.
 SMALL_TRIALS, LARGE_TRIALS = (64, 40), (2048, 10)
+
+TURNS = "The quantum times are for a machine with gates in turn."
 
 estimate = functools.cache(qe.estimate)
 
@@ -70,7 +75,7 @@ def headline() -> str:
         (name, "", studies.classical_queries(DENSE), "", operations, "", _classical_time(DENSE))
     )
     counted = "Matrix queries", "Vector queries", "Toffolis", "Logical qubits"
-    return table(("Method", "Memory", *counted, "Time"), rows)
+    return table(("Method", "Memory", *counted, "Time, gates in turn"), rows)
 
 
 def closed_forms() -> str:
@@ -90,7 +95,7 @@ def crossover() -> str:
 
 def paid_memory() -> str:
     """The README's two sentences, worded for the verdicts that it checks."""
-    study = studies.crossover(DENSE, "tomography", "bucket")
+    study = studies.crossover(DENSE, "tomography", "bucket", hardware=PARALLEL)
     serial, volume, parallel = (
         study.find("tomography", "bucket", measure)
         for measure in ("seconds", "qubit-seconds", "parallel seconds")
@@ -98,9 +103,13 @@ def paid_memory() -> str:
     if (serial.verdict, volume.verdict, parallel.verdict) != ("overtakes", "never", "never"):
         raise InputError("the verdicts under bucket have changed; reword paid_memory")
     there = next(e for e in study.estimates if e.problem.d == serial.d + 1).physical
-    free, paid = (estimate(DENSE, "tomography", m).physical for m in ("qram", "bucket"))
+    free, paid = (
+        estimate(DENSE, "tomography", memory, hardware=study.hardware).physical
+        for memory in ("qram", "bucket")
+    )
     return (
-        f"Built as a circuit (`--memory bucket`), the QRAM takes tomography at "
+        "On a machine with gates in parallel, building the QRAM as a circuit (`--memory bucket`) "
+        "takes tomography at "
         f"d = {power(DENSE.d)} "
         f"from {figure(free.physical_qubits)} physical qubits to {figure(paid.physical_qubits)}, "
         f"and it overtakes one classical machine only past d = {serial}, on "
@@ -181,7 +190,7 @@ def scenarios() -> str:
             rows.append((scenario.name, f"`{method}`", *queries, free.toffoli, *times))
     header = ("Scenario", "Method", "Queries", "Classical queries", "Toffolis")
     times = ("Time, `qram`", "Time, `qroam`", "Classical time")
-    return "\n".join((table((*header, *times), rows), "", *legend))
+    return "\n".join((table((*header, *times), rows), "", TURNS, "", *legend))
 
 
 def _trials(method: str, which: str, q: int, d: int, trials: int) -> tuple[object, ...]:

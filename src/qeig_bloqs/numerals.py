@@ -7,6 +7,8 @@ from decimal import ROUND_CEILING, Context, Decimal
 #: Integers below this are written in full.
 _EXACT_BELOW = 10**7
 
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
 _UNITS = (
     ("years", 365.25 * 86400),
     ("days", 86400),
@@ -39,6 +41,19 @@ def number(value: object, digits: int = 3) -> str:
     if 0 < int(exponent) < digits + 2:
         return f"{float(mantissa) * 10 ** int(exponent):,.0f}"
     return f"{mantissa}e{int(exponent)}"
+
+
+def power_of_two(size: object, least: int = 2**13, superscript: bool = False) -> str:
+    """`2^20` or `2²⁰` for a power of two from `least` on, and any other size as `number`."""
+    if not (isinstance(size, int) and size >= least and size.bit_count() == 1):
+        return number(size)
+    exponent = size.bit_length() - 1
+    return f"2{raised(exponent)}" if superscript else f"2^{exponent}"
+
+
+def raised(exponent: int) -> str:
+    """In superscript characters."""
+    return str(exponent).translate(_SUPERSCRIPTS)
 
 
 def duration(seconds: float | None) -> str:

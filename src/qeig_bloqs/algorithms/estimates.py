@@ -36,6 +36,10 @@ from qeig_bloqs.numerics.symbolic import Definitions, Int, Real, is_symbolic, na
 _WORKSPACE_STEP = 0.8
 
 
+class TooWideError(InputError):
+    """The plan is sound, but does not fit under `max_qubits`."""
+
+
 @functools.singledispatch
 def as_html(value: Any) -> str:
     """What a notebook shows of an estimate or a result. `display` registers their pages."""
@@ -256,7 +260,7 @@ def _within_qubits(
         raise InputError("a symbolic estimate cannot be fitted to max_qubits; leave it out")
     while (needed := logical_qubits(plan.bloq, synthesis)) > limit:
         if workspace == 0 or not memory.shrinks:
-            raise InputError(
+            raise TooWideError(
                 f"this needs at least {needed} logical qubits; raise --max-qubits from {limit}"
             )
         plan = make(attrs.evolve(memory, workspace=workspace))

@@ -27,12 +27,13 @@ from qeig_bloqs.cli.output import (
 )
 from qeig_bloqs.costs.hardware import Hardware
 from qeig_bloqs.errors import InputError
-from qeig_bloqs.options import Kind, in_comparison
+from qeig_bloqs.options import Kind
 
 if TYPE_CHECKING:
     from qeig_bloqs.algorithms.estimates import Estimate
     from qeig_bloqs.costs.classical import ClassicalMachine
     from qeig_bloqs.matrices import Problem
+    from qeig_bloqs.studies.comparison import Comparison
 
 Details = Annotated[
     bool, option("--details", None, "Add every count, the breakdown, the plan and its errors.")
@@ -44,23 +45,17 @@ Machines = Annotated[
 
 
 def _estimates(
-    problem: "Problem", plan: PlanOptions, hardware: Hardware
+    problem: "Problem", comparison: "Comparison"
 ) -> tuple[list["Estimate"], list[dict[str, str]]]:
     """Those that fit under the cap on qubits, and the reason for each that does not."""
-    from qeig_bloqs.algorithms.estimates import estimate
+    from qeig_bloqs.algorithms.estimates import TooWideError
 
     found, omitted = [], []
-    for method, memory in itertools.product(plan.methods(problem), plan.memories()):
-        options = in_comparison(method, plan.keywords() | {"hardware": hardware})
+    for method, memory in itertools.product(comparison.methods, comparison.memories):
         try:
-            found.append(estimate(problem, method, memory, **options))
-        except InputError as error:
-            if plan["max_qubits"] is None:
-                raise
-            # This raises again unless the cap was the only obstacle.
-            uncapped: dict[str, Any] = options | {"max_qubits": None}
-            estimate(problem, method, memory, **uncapped)
-            omitted.append({"method": method, "memory": memory, "reason": str(error)})
+            found.append(comparison.estimate(problem, method, memory))
+        except TooWideError as error:
+            omitted.append({"method": method, "memory": str(memory), "reason": str(error)})
     if not found:
         raise InputError(_omission(omitted[0]))
     return found, omitted
@@ -89,23 +84,28 @@ def _name(estimate: "Estimate") -> str:
     return f"{estimate.method} under {estimate.memory}"
 
 
-def _time_verdict(estimates: Sequence["Estimate"], seconds: float) -> str:
+def _time_verdict(estimates: Sequence["Estimate"], seconds: float, machine: str) -> str:
     timed = [(e.physical.seconds, _name(e)) for e in estimates if e.physical and e.physical.seconds]
     if not timed:
         return "The classical machine wins: this hardware can run none of these."
     least, name = min(timed)
+    end = f", {machine}." if len({estimate.memory for estimate in estimates}) > 1 else "."
     if least < seconds:
         ratio = number(seconds / least)
-        return f"The quantum machine wins: {name} is {ratio} times as fast, at {duration(least)}."
+        time = duration(least)
+        return f"The quantum machine wins: {name} is {ratio} times as fast, at {time}{end}"
     which = f"the fastest here, {name}," if len(timed) > 1 else name
-    return f"The classical machine wins: {which} takes {number(least / seconds)} times as long."
+    ratio = number(least / seconds)
+    return f"The classical machine wins: {which} takes {ratio} times as long{end}"
 
 
 def _query_verdict(estimates: Sequence["Estimate"], queries: int) -> str:
+    from qeig_bloqs.studies.comparison import why_all_is_read
+
     fewer = [estimate for estimate in estimates if estimate.matrix_queries < queries]
     if not fewer:
         return "There is no saving in matrix queries."
-    direct = [e for e in fewer if e.memory in ("qram", "computed") and e.encoding != "frobenius"]
+    direct = [e for e in fewer if not why_all_is_read(e.model, e.encoding)]
     if not direct:
         return "There is no saving in matrix queries, as building the tables reads every entry."
     best = min(direct, key=lambda estimate: estimate.matrix_queries)
@@ -113,13 +113,16 @@ def _query_verdict(estimates: Sequence["Estimate"], queries: int) -> str:
     return f"The classical method makes {ratio} times the matrix queries of {_name(best)}."
 
 
-def _verdict(estimates: Sequence["Estimate"], classical: dict[str, Any] | None) -> str:
+def _verdict(
+    estimates: Sequence["Estimate"], classical: dict[str, Any] | None, machine: str
+) -> str:
+    from qeig_bloqs.matrices.problem import operator_of
     from qeig_bloqs.studies.growth import NO_BASELINE
 
     if classical is None:
         return f"{NO_BASELINE.capitalize()}."
-    time = _time_verdict(estimates, classical["seconds"])
-    if estimates[0].encoding == "pauli":
+    time = _time_verdict(estimates, classical["seconds"], machine)
+    if operator_of(estimates[0].problem) is not None:
         return f"{time} Each classical product takes every Pauli term times d multiply-adds."
     return f"{time} {_query_verdict(estimates, classical['matrix_queries'])}"
 
@@ -131,7 +134,8 @@ def _print_comparison(estimates: Sequence["Estimate"], machines: int | None, det
     rows = [[label, *(column[label] for column in columns)] for label in columns[0]]
     if machines is not None:
         times = (duration(estimate.seconds_on(machines)) for estimate in estimates)
-        rows.append([f"on {number(machines)} machine{'s' * (machines > 1)}", *times])
+        label = "on 1 machine" if machines == 1 else f"on {number(machines)} machines"
+        rows.append([label, *times])
     first = estimates[0]
     corner = first.schedule if first.task == "vectors" else f"{first.schedule}\n{first.task}"
     print_table([corner, *(f"{e.method}\n{e.memory}" for e in estimates)], rows)
@@ -157,10 +161,11 @@ def _classical_line(classical: dict[str, Any], details: bool) -> str:
 
 
 def _hardware_note(hardware: Hardware, compared: bool) -> str:
-    return (
+    note = (
         f"The surface code has error rate {number(hardware.error_rate)} and a cycle of "
         f"{duration(hardware.cycle_seconds)}."
-    ) + " The verdict compares one machine of each kind." * compared
+    )
+    return f"{note} The verdict compares one machine of each kind." if compared else note
 
 
 def _handicaps(estimate: "Estimate") -> list[str]:
@@ -191,10 +196,14 @@ def command(
 
     from qeig_bloqs.algorithms import display
     from qeig_bloqs.costs.classical import ClassicalMachine
+    from qeig_bloqs.studies.comparison import Comparison
 
     classical = _classical(problem, ClassicalMachine(classical_rate))
-    estimates, omitted = _estimates(problem, plan, hardware)
-    verdict = _verdict(estimates, classical)
+    comparison = Comparison.of(
+        problem, plan.methods(problem), plan.memories(), hardware=hardware, **plan.keywords()
+    )
+    estimates, omitted = _estimates(problem, comparison)
+    verdict = _verdict(estimates, classical, comparison.machine)
     if as_json:
         for row in omitted:
             warn(_omission(row))

@@ -1,13 +1,13 @@
 """`qeig crossover`: the size from which each algorithm beats the best classical baseline."""
 
-import os
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, Any
+from concurrent.futures import Executor
+from typing import TYPE_CHECKING, Annotated
 
 import attrs
 
 from qeig_bloqs.cli import options, output
-from qeig_bloqs.cli.workers import warm_up, worker_pool
+from qeig_bloqs.cli.workers import helper
+from qeig_bloqs.costs.hardware import Hardware
 from qeig_bloqs.options import Kind
 
 if TYPE_CHECKING:
@@ -18,23 +18,28 @@ if TYPE_CHECKING:
 def _study(
     problem: "Problem",
     plan: options.StudyOptions,
-    progress: Callable[[float], None],
-    **settings: Any,
+    hardware: Hardware,
+    classical_rate: float,
+    entry_decay: float,
+    pool: Executor | None,
 ) -> "Crossover":
-    """Of two methods, the first is searched in a second process."""
-    settings |= plan.keywords() | {"memories": plan["memory"]}
-    if "method" in plan.given or (os.cpu_count() or 1) == 1:
-        from qeig_bloqs.studies import crossover
+    """With a pool, all methods but the last are searched there."""
+    from qeig_bloqs.costs.classical import ClassicalMachine
+    from qeig_bloqs.studies import Growth, crossovers
+    from qeig_bloqs.studies.comparison import Comparison
 
-        return crossover(problem, plan.methods(problem), progress=progress, **settings)
-    with worker_pool(1) as pool:
-        warm_up(pool)
-        from qeig_bloqs.studies.crossovers import without_estimates
-
-        *others, last = plan.methods(problem)
-        beside = pool.submit(without_estimates, problem, others, **settings) if others else None
-        study = without_estimates(problem, [last], progress=progress, **settings)
-        earlier = beside.result().crossings if beside else ()
+    growth, machine = Growth(problem, entry_decay), ClassicalMachine(classical_rate)
+    memories = plan["memory"] or crossovers.usual_memories(plan["entry_toffolis"])
+    keywords = plan.keywords() | {"schedule": plan["schedule"], "hardware": hardware}
+    here = Comparison.of(problem, plan.methods(problem), memories, **keywords)
+    beside = None
+    if pool is not None and len(here.methods) > 1:
+        there = attrs.evolve(here, methods=here.methods[:-1])
+        beside = pool.submit(crossovers.without_estimates, growth, there, machine)
+        here = attrs.evolve(here, methods=here.methods[-1:])
+    with output.progress_bar("Searching") as progress:
+        study = crossovers.search(growth, here, machine, progress)
+        earlier = () if beside is None else beside.result().crossings
     return attrs.evolve(study, crossings=earlier + study.crossings)
 
 
@@ -54,15 +59,8 @@ def command(
 ) -> None:
     """Find the d at which each algorithm overtakes the classical one, or that it never does."""
     problem, hardware = source.problem(), machine.hardware()
-    with output.progress_bar("Searching") as progress:
-        study = _study(
-            problem,
-            plan,
-            progress,
-            hardware=hardware,
-            classical_rate=classical_rate,
-            entry_decay=entry_decay,
-        )
+    with helper(is_wanted="method" not in plan.given) as pool:
+        study = _study(problem, plan, hardware, classical_rate, entry_decay, pool)
     if as_json:
         output.print_json(output.stamped(study.to_dict(), problem))
         return
@@ -71,7 +69,11 @@ def command(
     header, *rows = study.table()
     output.print_table(header, rows, left=2)
     if "memory" not in plan.given:
-        output.print_text("\nqram is free memory. For its price as a circuit, add --memory bucket.")
+        print()
+        output.print_text(
+            "qram is free memory. For its price as a circuit, add --memory bucket, and compare "
+            "that with --hardware-set execution=parallel here."
+        )
     output.print_notes(
         (f"{c.method}, {c.memory}, {c.measure}: {c.reason}." for c in study.crossings), "Evidence"
     )

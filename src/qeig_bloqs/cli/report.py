@@ -8,7 +8,7 @@ import typer
 
 from qeig_bloqs.cli import options, output
 from qeig_bloqs.cli.files import check_output
-from qeig_bloqs.cli.workers import warm_up, worker_pool
+from qeig_bloqs.cli.workers import helper
 
 Out = Annotated[str, options.option("--out", "FILE", "The .html file to write.")]
 Without = Annotated[
@@ -37,10 +37,8 @@ def command(
     from qeig_bloqs.reporting.report import SUFFIXES, report
 
     check_output(out, source.files(), SUFFIXES)
-    is_shared = "crossover" not in (without or ()) and (os.cpu_count() or 1) > 1
-    with worker_pool(1) as pool, output.progress_bar("Writing the report") as progress:
-        if is_shared:
-            warm_up(pool)
+    is_shared = "crossover" not in (without or ())
+    with helper(is_shared) as pool, output.progress_bar("Writing the report") as progress:
         page = report(
             problem,
             plan.methods(problem),
@@ -51,7 +49,7 @@ def command(
             without=without or (),
             name=source["matrix"] and os.path.basename(source["matrix"]),
             command=shlex.join(["qeig", *context.obj]),
-            executor=pool if is_shared else None,
+            executor=pool,
             progress=progress,
         )
     page.save(out)

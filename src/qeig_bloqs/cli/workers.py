@@ -4,6 +4,7 @@ import contextlib
 import gc
 import importlib
 import multiprocessing
+import os
 import signal
 import threading
 from collections.abc import Iterator
@@ -31,9 +32,15 @@ def _load_library() -> None:
     importlib.import_module("qeig_bloqs.studies")
 
 
-def warm_up(pool: Executor) -> None:
-    """Have a worker import the library now, while this process does the same."""
-    pool.submit(_load_library)
+@contextlib.contextmanager
+def helper(is_wanted: bool) -> Iterator[Executor | None]:
+    """One more process, if there is a core for it. It imports the library while this one does."""
+    if not is_wanted or (os.cpu_count() or 1) == 1:
+        yield None
+        return
+    with worker_pool(1) as pool:
+        pool.submit(_load_library)
+        yield pool
 
 
 @contextlib.contextmanager

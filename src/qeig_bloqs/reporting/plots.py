@@ -18,6 +18,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from qeig_bloqs.algorithms.estimates import Estimate, estimate
 from qeig_bloqs.algorithms.registry import METHODS, applicable_methods
 from qeig_bloqs.algorithms.runs import Result
+from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.costs.classical import lower_bounds
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
@@ -96,12 +97,12 @@ def tradeoff_estimates(
         options: passed on to `estimate`.
     """
     _require_numbers(problem)
-    found, ends = [], {(cost.method, cost.memory): cost for cost in known}
+    found, ends = [], {(cost.method, cost.model): cost for cost in known}
     for method in methods or applicable_methods(problem):
         own = in_comparison(method, options)
         narrow, wide = (
             ends.get((method, model)) or estimate(problem, method, model, **own)
-            for model in ("qrom", "qroam")
+            for model in (Memory("qrom"), Memory("qroam"))
         )
         found += [narrow, wide]
         low, high = math.log2(narrow.logical_qubits), math.log2(wide.logical_qubits)
@@ -149,7 +150,7 @@ def scaling_plot(source: Problem | Iterable[Estimate], *, relative: bool = False
 
 
 def tradeoff_plot(source: Problem | Iterable[Estimate]) -> Picture:
-    """Logical qubits against Toffolis. A square is `qrom`, and a circle `qroam`.
+    """Logical qubits against Toffolis. A circle is a memory that shrinks, such as `qroam`.
 
     Args:
         source: estimates of one problem under several limits, or a problem for
@@ -164,7 +165,7 @@ def tradeoff_plot(source: Problem | Iterable[Estimate]) -> Picture:
         points = [(math.log10(e.logical_qubits), math.log10(e.toffoli)) for e in group]
         axes.plot(*zip(*points, strict=True), **style)
         for cost, point in zip(group, points, strict=True):
-            if cost.memory != "qroam":
+            if not cost.model.shrinks:
                 axes.plot(*point, marker="s", markersize=7, color=style["color"])
                 offset: dict[str, Any] = {"xytext": (7, 4), "textcoords": "offset points"}
                 axes.annotate(cost.memory, point, color=style["color"], fontsize=9, **offset)

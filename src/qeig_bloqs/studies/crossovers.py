@@ -8,24 +8,26 @@ from typing import Any
 
 import attrs
 
-from qeig_bloqs.algorithms.estimates import Estimate, estimate
-from qeig_bloqs.algorithms.registry import applicable_methods
+from qeig_bloqs.algorithms.estimates import Estimate
 from qeig_bloqs.bloqs.memory.models import Memory
-from qeig_bloqs.choices import FORMAT, MEMORIES, METHODS, require_choice
+from qeig_bloqs.choices import FORMAT
 from qeig_bloqs.costs.classical import ClassicalMachine
 from qeig_bloqs.costs.hardware import DEFAULT_PRESET, Hardware
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.matrices.limits import MAX_SIZE_BITS
-from qeig_bloqs.options import in_comparison, require_at_any_size
-from qeig_bloqs.studies import opportunity
+from qeig_bloqs.numerals import power_of_two
+from qeig_bloqs.numerics.symbolic import is_symbolic
+from qeig_bloqs.options import require_at_any_size
+from qeig_bloqs.studies import parallel_classical
+from qeig_bloqs.studies.comparison import Comparison, Memories, why_all_is_read
 from qeig_bloqs.studies.growth import Growth, classical_cost, classical_queries
 from qeig_bloqs.studies.overtaking import Finding, Search
 from qeig_bloqs.version import __version__
 
 MEASURES = ("queries", "operations", "seconds")
 
-#: These charge a quantum machine for its width, and are made where the memory sets that: `bucket`.
+#: These charge a quantum machine for its width, under a memory whose gates run side by side.
 WIDTH_MEASURES = ("qubit-seconds", "parallel seconds")
 
 _HEADINGS = {
@@ -36,13 +38,9 @@ _HEADINGS = {
     "parallel seconds": "Time, parallel classical",
 }
 
-#: These models compile the matrix into a table. A lookup costs at least the square root of its
-#: size, so their gates grow by a higher power of d than classical arithmetic does.
-_TABLES = ("qrom", "qroam")
 
-
-def _measures(memory: str) -> tuple[str, ...]:
-    return MEASURES + WIDTH_MEASURES if memory == "bucket" else MEASURES
+def _measures(memory: Memory) -> tuple[str, ...]:
+    return MEASURES + WIDTH_MEASURES if memory.runs_in_parallel else MEASURES
 
 
 @attrs.frozen(kw_only=True)
@@ -74,7 +72,7 @@ class Crossing:
     def __str__(self) -> str:
         """The verdict as it fits in a table's cell."""
         if self.d is not None:
-            return f"2^{self.d.bit_length() - 1}"
+            return power_of_two(self.d, least=1)
         return f"not up to 2^{MAX_SIZE_BITS}" if self.verdict == "beyond" else self.verdict
 
 
@@ -93,10 +91,10 @@ class Crossover:
     assumptions: tuple[str, ...]
     estimates: tuple[Estimate, ...] = attrs.field(eq=False, repr=False)
 
-    def find(self, method: str, memory: str, measure: str) -> Crossing:
+    def find(self, method: str, memory: Memory | str, measure: str) -> Crossing:
         """One of the crossings."""
         for found in self.crossings:
-            if (found.method, found.memory, found.measure) == (method, memory, measure):
+            if (found.method, found.memory, found.measure) == (method, str(memory), measure):
                 return found
         raise InputError(f"this study has no {measure} of {method} under {memory}; ask for it")
 
@@ -123,8 +121,8 @@ class Crossover:
 
 
 def quantum_operations(cost: Estimate) -> int:
-    """Toffolis, T gates and rotations, and under `qram` one step for each read."""
-    reads = cost.matrix_queries + cost.vector_queries if cost.memory == "qram" else 0
+    """Toffolis, T gates and rotations, and one step for each read that takes no gate."""
+    reads = cost.matrix_queries + cost.vector_queries if cost.model.reads_are_free else 0
     return int(cost.toffoli + cost.counts.t_gates + cost.rotations + reads)
 
 
@@ -134,8 +132,8 @@ class _Race:
 
     growth: Growth
     method: str
-    memory: str
-    options: dict[str, Any]
+    memory: Memory
+    comparison: Comparison
     machine: ClassicalMachine
     estimates: dict[int, Estimate] = attrs.field(factory=dict)
 
@@ -143,7 +141,10 @@ class _Race:
         """At 2^octave + 1, the size that padding makes dearest against the classical cost."""
         if octave not in self.estimates:
             problem = self.growth.at(2**octave + 1)
-            self.estimates[octave] = estimate(problem, self.method, self.memory, **self.options)
+            cost = self.comparison.estimate(problem, self.method, self.memory)
+            if is_symbolic(cost.counts.toffoli, cost.logical_qubits):
+                raise InputError("a price with symbols has no crossover; give numbers")
+            self.estimates[octave] = cost
         return self.estimates[octave]
 
     def costs(self, measure: str, octave: int) -> tuple[float, float]:
@@ -155,24 +156,23 @@ class _Race:
         if measure == "operations":
             return quantum_operations(cost), operations
         if measure == "qubit-seconds":
-            return opportunity.qubit_seconds(cost), opportunity.processor_seconds(cost)
+            return parallel_classical.qubit_seconds(cost), parallel_classical.processor_seconds(
+                cost
+            )
         seconds = (cost.physical and cost.physical.seconds) or math.inf
         if measure == "parallel seconds":
-            return seconds, opportunity.parallel_seconds(cost)
+            return seconds, parallel_classical.parallel_seconds(cost)
         return seconds, self.machine.seconds(operations)
 
     def crossing(self, measure: str) -> Crossing:
         return Crossing(
-            method=self.method, memory=self.memory, measure=measure, **self._outcome(measure)
+            method=self.method, memory=str(self.memory), measure=measure, **self._outcome(measure)
         )
 
     def _outcome(self, measure: str) -> dict[str, Any]:
-        if measure == "queries" and self.memory in _TABLES:
-            return {"verdict": "never", "reason": "compiling the table reads every entry"}
-        if measure == "queries" and self.memory == "bucket":
-            return {"verdict": "never", "reason": "the gates of a read depend on every entry"}
-        if measure == "queries" and self.options.get("encoding") == "frobenius":
-            return {"verdict": "never", "reason": "building the rows' trees reads every entry"}
+        encoding = self.comparison.keywords(self.method).get("encoding", "auto")
+        if measure == "queries" and (reason := why_all_is_read(self.memory, encoding)):
+            return {"verdict": "never", "reason": reason}
         if measure not in ("queries", "operations"):
             physical = self.estimate(min(self.estimates)).physical
             if physical is not None and not physical.feasible:
@@ -184,8 +184,10 @@ class _Race:
 
         last = MAX_SIZE_BITS - 1
         first = min((self.growth.least_size - 1).bit_length(), last)
-        # A tree's gates and qubits grow as its table does. Only its time can rise and then fall.
-        is_final = self.memory in _TABLES or (self.memory == "bucket" and measure != "seconds")
+        # A compiled lookup costs at least the square root of its table, so its gates grow by a
+        # higher power of d than classical arithmetic. Only a shallow one's time can rise and fall.
+        may_fall = self.memory.runs_in_parallel and measure == "seconds"
+        is_final = self.memory.compiles_matrix and not may_fall
         search = Search(log_ratio, self.estimates, first, last, is_final)
         return self._described(measure, search.run(), first)
 
@@ -212,21 +214,12 @@ class _Race:
         }
 
 
-def _assumptions(
-    growth: Growth, memories: Sequence[str], options: dict[str, Any], rate: float
-) -> tuple[str, ...]:
-    hardware = options["hardware"]
-    by_memory = {
-        "qram": "Under qram a read is one operation and takes no time, and the memory's hardware "
-        "is not counted.",
-        **dict.fromkeys(
-            _TABLES,
-            "Under qrom and qroam, compiling the table reads every entry classically, so no query "
-            "is saved.",
-        ),
-        "bucket": f"{opportunity.ASSUMPTION} {Memory('bucket').note}",
-        "computed": "Under computed, the classical machine gets its entries free of arithmetic.",
-    }
+def _assumptions(growth: Growth, comparison: Comparison, rate: float) -> tuple[str, ...]:
+    hardware, of_memories = comparison.hardware, []
+    for memory in comparison.memories:
+        of_memories.append(memory.assumption)
+        if memory.runs_in_parallel:
+            of_memories.append(parallel_classical.ASSUMPTION)
     return (
         str(growth),
         "The classical side is the cheapest of diagonalisation, the power method and Lanczos, for "
@@ -234,26 +227,27 @@ def _assumptions(
         "Queries are reads of entries and of positions, on both sides.",
         "A quantum operation is a Toffoli, a T gate or a rotation, and a classical one is a real "
         "addition or multiplication. Classical work between circuits is not counted.",
-        f"Time compares one surface-code machine (error rate {hardware.error_rate:g}, cycle "
-        f"{hardware.cycle_seconds:g} s) with {rate:g} classical operations a second.",
+        f"Time compares one surface-code machine {comparison.machine} (error rate "
+        f"{hardware.error_rate:g}, cycle {hardware.cycle_seconds:g} s) with {rate:g} classical "
+        "operations a second.",
         *hardware.caveats,
-        *dict.fromkeys(by_memory[memory] for memory in memories),
-        f"The schedule is {options['schedule']}. Sizes 2^k + 1 are compared, where padding costs "
-        "most, and the entry is the 2^k past which the quantum side stays ahead at those sizes.",
+        *filter(None, dict.fromkeys(of_memories)),
+        f"The schedule is {comparison.options['schedule']}. Sizes 2^k + 1 are compared, where "
+        "padding costs most, and the entry is the 2^k past which the quantum side stays ahead at "
+        "those sizes.",
     )
 
 
-def _chosen(name: str, given: str | Sequence[str], choices: Sequence[str]) -> list[str]:
-    values = [given] if isinstance(given, str) else list(dict.fromkeys(given))
-    for value in values or [""]:
-        require_choice(name, value, choices)
-    return values
+def usual_memories(entry_toffolis: int | None) -> tuple[str, ...]:
+    """Those that a crossover takes if none is named."""
+    stored = ("qram", "qrom", "qroam")
+    return stored if entry_toffolis is None else (*stored, "computed")
 
 
 def crossover(
     problem: Problem,
     methods: str | Sequence[str] | None = None,
-    memories: str | Sequence[str] | None = None,
+    memories: Memories | None = None,
     *,
     schedule: str = "tuned",
     encoding: str = "auto",
@@ -269,8 +263,9 @@ def crossover(
     Args:
         problem: its gap, accuracy and promises are held while d changes, as `Growth` describes.
         methods: by default, those that apply.
-        memories: by default `qram`, `qrom` and `qroam`, and `computed` with `entry_toffolis`.
-            `bucket` takes as long as those together, so it has to be named.
+        memories: names or `Memory` objects. By default `qram`, `qrom` and `qroam`, and `computed`
+            with `entry_toffolis`. `bucket` takes as long as those together, so it has to be named.
+        hardware: one machine for all. Beside `bucket`, gates run in parallel under every memory.
         classical_rate: the classical machine's operations a second.
         entry_decay: p, if the largest entry shrinks as d^−p.
         progress: called with the share of the study that is done.
@@ -278,42 +273,50 @@ def crossover(
     """
     require_at_any_size(options)
     growth, machine = Growth(problem, entry_decay), ClassicalMachine(classical_rate)
-    methods = _chosen(
-        "method", applicable_methods(problem) if methods is None else methods, METHODS
+    comparison = Comparison.of(
+        problem,
+        methods,
+        usual_memories(entry_toffolis) if memories is None else memories,
+        hardware=hardware,
+        entry_toffolis=entry_toffolis,
+        schedule=schedule,
+        encoding=encoding,
+        **options,
     )
-    if memories is None:
-        memories = ["qram", "qrom", "qroam"] + ["computed"] * (entry_toffolis is not None)
-    memories = _chosen("memory", memories, MEMORIES)
-    if entry_toffolis is not None and "computed" not in memories:
-        raise InputError("--entry-toffolis goes with --memory computed; add it, or drop either")
-    if "computed" in memories:
-        Memory("computed", entry_toffolis=entry_toffolis)  # A bad cost is refused at once.
-    hardware = hardware if isinstance(hardware, Hardware) else Hardware.preset(hardware)
-    shared = options | {"schedule": schedule, "encoding": encoding, "hardware": hardware}
+    return search(growth, comparison, machine, progress)
+
+
+def search(
+    growth: Growth,
+    comparison: Comparison,
+    machine: ClassicalMachine,
+    progress: Callable[[float], None] | None = None,
+) -> Crossover:
+    """`crossover`, once its choices are checked."""
     races = [
-        _Race(
-            growth,
-            method,
-            memory,
-            in_comparison(method, shared)
-            | {"entry_toffolis": entry_toffolis if memory == "computed" else None},
-            machine,
-        )
-        for method in methods
-        for memory in memories
+        _Race(growth, method, memory, comparison, machine)
+        for method in comparison.methods
+        for memory in comparison.memories
     ]
     crossings, wanted = [], [(race, m) for race in races for m in _measures(race.memory)]
     for race, measure in wanted:
         crossings.append(race.crossing(measure))
         if progress is not None:
             progress(len(crossings) / len(wanted))
-    assumptions = _assumptions(growth, memories, shared, classical_rate)
-    made = tuple(race.estimates[octave] for race in races for octave in sorted(race.estimates))
+    rate = machine.operations_per_second
     return Crossover(
-        problem, schedule, hardware, classical_rate, tuple(crossings), assumptions, made
+        growth.problem,
+        comparison.options["schedule"],
+        comparison.hardware,
+        rate,
+        tuple(crossings),
+        _assumptions(growth, comparison, rate),
+        tuple(race.estimates[octave] for race in races for octave in sorted(race.estimates)),
     )
 
 
-def without_estimates(*arguments: Any, **options: Any) -> Crossover:
-    """`crossover` less its estimates, which are too large to send between processes."""
-    return attrs.evolve(crossover(*arguments, **options), estimates=())
+def without_estimates(
+    growth: Growth, comparison: Comparison, machine: ClassicalMachine
+) -> Crossover:
+    """`search` less its estimates, which are too large to send between processes."""
+    return attrs.evolve(search(growth, comparison, machine), estimates=())

@@ -17,7 +17,9 @@ import numpy as np
 import pandas as pd
 
 from qeig_bloqs.algorithms.estimates import estimate
-from qeig_bloqs.choices import FORMAT
+from qeig_bloqs.bloqs.memory.models import Memory, memory_model, memory_names, told_apart
+from qeig_bloqs.choices import FORMAT, MEMORIES
+from qeig_bloqs.costs import machines
 from qeig_bloqs.costs.hardware import DEFAULT_PRESET, Hardware
 from qeig_bloqs.errors import InputError, TooLargeError
 from qeig_bloqs.matrices import Problem
@@ -46,7 +48,7 @@ _COUNTS = (
 _PHYSICAL = ("physical_qubits", "seconds", "code_distance")
 _RESULTS = (
     *("encoding_used", *_COUNTS, *_PHYSICAL),
-    *("classical_queries", "classical_operations", "error"),
+    *("classical_queries", "classical_operations", "execution_used", "error"),
 )
 
 
@@ -102,11 +104,31 @@ def caveats(axes: Mapping[str, Sequence[Any]], fixed: Row) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _cost_row(problem: Problem, fixed: Row, entry_decay: float, point: Row) -> Row:
+def _portable(memory: object) -> object:
+    """A registered name as its model, since another process has not seen the registration."""
+    if isinstance(memory, str) and memory not in MEMORIES and memory in memory_names():
+        model = memory_model(memory)
+        return memory if model.computes_entries else model()
+    return memory
+
+
+def _memories(values: Sequence[object]) -> list[object]:
+    """The values of a memory axis, with a name of its own for each object."""
+    values = [_portable(value) for value in values]
+    objects = [value for value in values if isinstance(value, Memory)]
+    named = [Memory(m) for m in MEMORIES if m in values and not memory_model(m).computes_entries]
+    distinct = list(dict.fromkeys([*named, *objects]))
+    labelled = dict(zip(distinct, told_apart(distinct), strict=True))
+    return [labelled[value] if isinstance(value, Memory) else value for value in values]
+
+
+def _cost_row(
+    problem: Problem, fixed: Row, compared: Sequence[Memory | str], entry_decay: float, point: Row
+) -> Row:
     settings = fixed | point
     problem = _problem_at(problem, settings, entry_decay)
     options = {name: settings[name] for name in ESTIMATE_OPTIONS if name in settings}
-    options["hardware"] = _hardware(settings)
+    options["hardware"] = machines.in_common(_hardware(settings), compared)
     method = options.get("method", PLAN["method"].default)
     cost = estimate(problem, **in_comparison(method, options))
     row = _blank_row(point) | {name: getattr(problem, name) for name in _PROBLEM_COLUMNS}
@@ -115,6 +137,7 @@ def _cost_row(problem: Problem, fixed: Row, entry_decay: float, point: Row) -> R
     if cost.physical is not None:
         row |= {name: getattr(cost.physical, name) for name in _PHYSICAL}
         row["alpha"] = float(cost.alpha)
+        row["execution_used"] = machines.execution(cost.hardware, cost.model)
     if cost.physical is not None and has_baseline(problem):
         row["classical_queries"] = classical_queries(problem)
         row["classical_operations"] = classical_cost(problem).operations
@@ -156,8 +179,14 @@ def sweep_rows(
     grid = {name: _values(name, values) for name, values in axes.items()}
     if math.prod(map(len, grid.values())) > MAX_POINTS:
         raise TooLargeError(f"the grid has more than {MAX_POINTS:,} points; give fewer values")
+    if "memory" in grid:
+        grid["memory"] = _memories(grid["memory"])
+    elif "memory" in fixed:
+        fixed["memory"] = _portable(fixed["memory"])
+    # An unknown memory fails at its own points.
+    compared = [m for m in grid.get("memory", ()) if isinstance(m, Memory) or m in memory_names()]
     points = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
-    work = functools.partial(_cost_row, problem, fixed, entry_decay)
+    work = functools.partial(_cost_row, problem, fixed, compared, entry_decay)
     return compute_rows(work, points, executor, progress, _failed_row)
 
 
@@ -173,6 +202,7 @@ def sweep(
     """One row of costs for every combination of the axes' values, the last axis varying fastest.
 
     Counts are exact Python integers. A point that fails has its message in the column `error`.
+    Memory models that are varied share one kind of machine, which `execution_used` names.
 
     Args:
         axes: values for any field of `Problem` or `Hardware`, or any option of `estimate`. Varying

@@ -39,7 +39,7 @@ class Bucket(Memory):
         "Under bucket every read drives the whole tree and applies every stored bit as a Clifford "
         "gate. The time of those gates, and of signals that cross the tree, is not counted."
     )
-    meaning = "bucket builds the QRAM as a tree of gates, and runs them in parallel."
+    meaning = "bucket builds the QRAM as a tree of gates, which is shallow but very wide."
     uncounted = "the time of the tree's Clifford gates is not counted"
 
     def xor(self, c: Circuit, table: Table, address: Wires, value: Wires) -> None:

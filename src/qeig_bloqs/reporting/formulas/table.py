@@ -12,6 +12,7 @@ import attrs
 from qeig_bloqs.algorithms import bounds, priced, staged
 from qeig_bloqs.algorithms.estimates import Estimate, estimate
 from qeig_bloqs.algorithms.gaussian.plan import obstacle
+from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.catalog import ENTRIES, short
 from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Entry, Sizes
 from qeig_bloqs.choices import (
@@ -262,7 +263,7 @@ def formulas(
     names: Iterable[str] | str | None = None,
     problem: Problem | None = None,
     *,
-    memory: str = "qram",
+    memory: Memory | str = "qram",
     schedule: str = "tuned",
     encoding: str = "auto",
     bands: int | None = None,
@@ -284,6 +285,10 @@ def formulas(
         entry_toffolis: the value of C, for evaluating under `computed`.
         task, precision: as for `estimate`. They need a problem.
     """
+    if isinstance(memory, Memory):
+        if memory.name not in MEMORIES or memory.workspace is not None or memory.oracle:
+            raise InputError(f"the memory {memory} has no formulas; use an estimate with symbols")
+        memory, entry_toffolis = memory.name, memory.entry_toffolis
     require_choice("memory", memory, MEMORIES)
     require_choice("schedule", schedule, SCHEDULES)
     require_choice("encoding", encoding, ENCODINGS)

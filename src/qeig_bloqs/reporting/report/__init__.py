@@ -12,7 +12,6 @@ import attrs
 
 from qeig_bloqs.algorithms.display import problem_line
 from qeig_bloqs.algorithms.estimates import Estimate
-from qeig_bloqs.algorithms.registry import applicable_methods
 from qeig_bloqs.choices import require_choice
 from qeig_bloqs.costs.classical import ClassicalMachine
 from qeig_bloqs.costs.hardware import DEFAULT_PRESET, Hardware
@@ -22,6 +21,7 @@ from qeig_bloqs.options import require_at_any_size
 from qeig_bloqs.reporting.report.page import Block, Section, page
 from qeig_bloqs.reporting.report.sections import Findings
 from qeig_bloqs.studies import Growth
+from qeig_bloqs.studies.comparison import Comparison, Memories
 
 __all__ = ["SECTIONS", "Report", "report"]
 
@@ -41,6 +41,9 @@ _HEADINGS = {
     "provenance": "How this was made",
 }
 _ALWAYS = ("comparison", "notes", "provenance")
+
+#: The memory models of a report that names none. Its crossover leaves out the slower ones.
+_SEARCHED, _ONLY_COSTED = ("qram", "qroam"), ("qrom", "bucket")
 
 #: The sections that can be left out.
 SECTIONS = tuple(name for name in _HEADINGS if name not in _ALWAYS)
@@ -65,13 +68,6 @@ class Report:
         return f'<iframe sandbox style="{style}" srcdoc="{html.escape(self.html)}"></iframe>'
 
 
-def _listed(name: str, given: str | Sequence[str] | None, default: Sequence[str]) -> list[str]:
-    values = default if given is None else [given] if isinstance(given, str) else given
-    if not values:
-        raise InputError(f"the list of {name} is empty; name one, or leave it out")
-    return list(dict.fromkeys(values))
-
-
 def _section(findings: Findings, name: str) -> Section:
     """A study that has no answer for this problem says why, and costs the others nothing."""
     blocks: list[Block]
@@ -85,7 +81,7 @@ def _section(findings: Findings, name: str) -> Section:
 def report(
     problem: Problem,
     methods: str | Sequence[str] | None = None,
-    memories: str | Sequence[str] | None = None,
+    memories: Memories | None = None,
     *,
     schedule: str = "tuned",
     encoding: str = "auto",
@@ -103,8 +99,9 @@ def report(
 
     Args:
         methods: by default, those that apply.
-        memories: by default all, with `computed` first and only with `entry_toffolis`.
-            The budget, formulas and diagrams are those of the first.
+        memories: names or `Memory` objects. By default the library's, with `computed` first and
+            only with `entry_toffolis`. The budget, formulas and diagrams are those of the first.
+        hardware: one machine for all. Beside `bucket`, gates run in parallel under every memory.
         classical_rate: the classical machine's operations a second.
         without: the `SECTIONS` to leave out.
         name: what the title calls the matrix.
@@ -118,21 +115,28 @@ def report(
     without = [without] if isinstance(without, str) else without
     for section in without:
         require_choice("section", section, SECTIONS)
-    models = ["computed"] * (entry_toffolis is not None) + ["qram", "qroam", "qrom", "bucket"]
+    unsearched = 0
+    if memories is None:
+        computed = () if entry_toffolis is None else ("computed",)
+        memories, unsearched = (*computed, *_SEARCHED, *_ONLY_COSTED), len(_ONLY_COSTED)
+    choices = Comparison.of(
+        problem,
+        methods,
+        memories,
+        hardware=hardware,
+        entry_toffolis=entry_toffolis,
+        schedule=schedule,
+        encoding=encoding,
+        **options,
+    )
     findings = Findings(
         problem=problem,
-        methods=_listed("methods", methods, applicable_methods(problem)),
-        memories=_listed("memories", memories, models),
-        schedule=schedule,
-        tuning=options | {"encoding": encoding},
-        entry_toffolis=entry_toffolis,
-        hardware=hardware if isinstance(hardware, Hardware) else Hardware.preset(hardware),
+        choices=choices,
+        searched=choices.memories[: len(choices.memories) - unsearched],
         machine=ClassicalMachine(classical_rate),
         command=command and _printable(command),
         executor=executor,
     )
-    if entry_toffolis is not None and "computed" not in findings.memories:
-        raise InputError("only --memory computed has --entry-toffolis; choose it, or drop them")
     names, sections = [part for part in _HEADINGS if part not in without], {}
     verdict = findings.verdict()
     if "crossover" in names:
@@ -144,7 +148,9 @@ def report(
     wanted = "singular vector" if problem.which == "singular" else "eigenvector"
     title = f"Quantum cost of {f'{problem.q} {wanted}s' if problem.q > 1 else f'one {wanted}'}"
     title += "" if name is None else f" of {_printable(name)}"
-    lines = [_printable(f"Read {problem.reading}")] * problem.has_data + [problem_line(problem)]
+    lines = [problem_line(problem)]
+    if problem.has_data:
+        lines.insert(0, _printable(f"Read {problem.reading}"))
     return Report(
         verdict,
         findings.estimates,

@@ -7,23 +7,24 @@ import importlib.metadata
 import platform
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from typing import Any
 
 import attrs
 
 from qeig_bloqs.algorithms import display, priced
 from qeig_bloqs.algorithms.display import Table, duration, number
-from qeig_bloqs.algorithms.estimates import Estimate, estimate
+from qeig_bloqs.algorithms.estimates import Estimate
 from qeig_bloqs.algorithms.registry import METHODS, applicable_methods
+from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.costs.classical import ClassicalMachine, lower_bounds
-from qeig_bloqs.costs.hardware import Hardware
+from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
-from qeig_bloqs.options import PLAN, in_comparison
+from qeig_bloqs.options import PLAN
 from qeig_bloqs.reporting import plots
 from qeig_bloqs.reporting.diagrams import draw
 from qeig_bloqs.reporting.formulas import formulas
 from qeig_bloqs.reporting.report.page import Block, Bullets, Fold, Image, Markup, Verbatim
 from qeig_bloqs.studies import Crossover, Growth, classical_cost, classical_queries
+from qeig_bloqs.studies.comparison import Comparison
 from qeig_bloqs.studies.crossovers import without_estimates
 from qeig_bloqs.version import __version__
 
@@ -37,20 +38,6 @@ _BASELINES = {
     "power": "the power method",
     "lanczos": "Lanczos",
 }
-_MEMORY_MEANINGS = {
-    "qram": "qram is the paper's model, in which a read is a query and costs no gate.",
-    "qroam": "qroam compiles every table into a circuit, and spends qubits to save Toffolis.",
-    "qrom": "qrom compiles every table into a circuit with as few qubits as it can.",
-    "bucket": "bucket builds the QRAM as a tree of gates, and runs them in parallel.",
-    "computed": "computed works out each entry of the matrix in a circuit of the stated cost.",
-}
-_UNCOUNTED = {
-    "qram": "the memory's hardware and the time of its reads are not counted",
-    "qroam": "compiling the matrix into a table is not counted",
-    "qrom": "compiling the matrix into a table is not counted",
-    "bucket": "the time of the tree's Clifford gates is not counted",
-    "computed": "each entry costs only the stated Toffolis",
-}
 
 
 def _name(cost: Estimate) -> str:
@@ -62,58 +49,33 @@ class Findings:
     """One problem, and the choices under which it is reported."""
 
     problem: Problem
-    methods: Sequence[str]
-    memories: Sequence[str]
-    schedule: str
-    #: The options that each method may or may not take.
-    tuning: dict[str, Any]
-    entry_toffolis: int | None
-    hardware: Hardware
+    choices: Comparison
+    #: The memories that the crossover takes.
+    searched: tuple[Memory, ...]
     machine: ClassicalMachine
     command: str | None
     executor: Executor | None
 
-    def _options(self, method: str) -> dict[str, Any]:
-        shared = {"schedule": self.schedule, "hardware": self.hardware}
-        return in_comparison(method, self.tuning) | shared
-
-    def _toffolis(self, memory: str) -> int | None:
-        return self.entry_toffolis if memory == "computed" else None
-
     @functools.cached_property
     def estimates(self) -> tuple[Estimate, ...]:
-        return tuple(
-            estimate(
-                self.problem,
-                method,
-                memory,
-                entry_toffolis=self._toffolis(memory),
-                **self._options(method),
-            )
-            for method in self.methods
-            for memory in self.memories
+        costs = tuple(
+            self.choices.estimate(self.problem, method, memory)
+            for method in self.choices.methods
+            for memory in self.choices.memories
         )
+        if any(cost.physical is None for cost in costs):
+            raise InputError("a price with symbols has no report; give numbers")
+        return costs
 
     @property
     def _first_of_each_method(self) -> Sequence[Estimate]:
-        return self.estimates[:: len(self.memories)]
+        return self.estimates[:: len(self.choices.memories)]
 
     @functools.cached_property
     def search(self) -> Callable[[], Crossover]:
         """Gives the crossover. With an executor, the first use of this property starts it."""
-        memories = [m for m in self.memories if m != "qrom" or "qroam" not in self.memories]
-        memories = [m for m in memories if m != "bucket" or "qram" not in self.memories]
-        task = functools.partial(
-            without_estimates,
-            self.problem,
-            self.methods,
-            memories,
-            schedule=self.schedule,
-            entry_toffolis=self.entry_toffolis,
-            hardware=self.hardware,
-            classical_rate=self.machine.operations_per_second,
-            **self.tuning,
-        )
+        choices = attrs.evolve(self.choices, memories=self.searched)
+        task = functools.partial(without_estimates, Growth(self.problem), choices, self.machine)
         return task if self.executor is None else self.executor.submit(task).result
 
     def verdict(self) -> str:
@@ -124,25 +86,27 @@ class Findings:
         if not times:
             return f"A classical machine wins: {classical}, and this hardware runs no option here."
         fastest = min(times, key=times.__getitem__)
-        quantum = f"{_name(fastest)} takes {duration(times[fastest])}"
+        time = f"{duration(times[fastest])} {self.choices.machine}"
         if times[fastest] < seconds:
             return (
-                f"The quantum machine wins on these assumptions: {quantum} where {classical}, "
-                f"provided that {_UNCOUNTED[fastest.memory]}."
+                f"The quantum machine wins on these assumptions: {_name(fastest)} takes {time} "
+                f"where {classical}, provided that {fastest.model.uncounted}."
             )
         ratio = times[fastest] / seconds
         factor = f", {number(ratio)} times as long" if ratio < float("inf") else ""
         return (
             f"A classical machine wins: {classical}, while the fastest quantum option here, "
-            f"{_name(fastest)}, takes {duration(times[fastest])}{factor}."
+            f"{_name(fastest)}, takes {time}{factor}."
         )
 
     def comparison(self) -> Iterator[Block]:
-        for method in self.methods:
+        for method in self.choices.methods:
             columns = [display.cost_rows(e) for e in self.estimates if e.method == method]
             rows = [[row, *(column[row] for column in columns)] for row in columns[0]]
-            yield Table([f"{method}, {self.schedule}", *self.memories], rows)
-        yield Bullets([_MEMORY_MEANINGS[memory] for memory in self.memories])
+            corner = f"{method}, {self.choices.options['schedule']}"
+            yield Table([corner, *map(str, self.choices.memories)], rows)
+        yield f"Every time and count of physical qubits is for a machine {self.choices.machine}."
+        yield Bullets([memory.meaning for memory in self.choices.memories])
         yield (
             "The eigenvalue error is in the matrix's own units. It bounds how far a value that the "
             "algorithm returns can be from the true one, unless the run fails."
@@ -181,9 +145,9 @@ class Findings:
         sizes = sorted({self.problem.d, *further})
         costs = [
             cost
-            for method in self.methods
+            for method in self.choices.methods
             for cost in plots.scaling_estimates(
-                self.problem, sizes, methods=[method], **self._options(method)
+                self.problem, sizes, methods=[method], **self.choices.keywords(method)
             )
         ]
         yield (
@@ -201,13 +165,13 @@ class Findings:
     def tradeoff(self) -> Iterator[Block]:
         costs = [
             cost
-            for method in self.methods
+            for method in self.choices.methods
             for cost in plots.tradeoff_estimates(
                 self.problem,
                 caps=2,
                 methods=[method],
                 known=self.estimates,
-                **self._options(method),
+                **self.choices.keywords(method),
             )
         ]
         yield "A compiled table trades qubits for Toffolis. Circles are qroam under --max-qubits."
@@ -217,14 +181,15 @@ class Findings:
         yield Fold("The points", [Table(("circuit", "logical qubits", "Toffolis"), rows)])
 
     def frontier(self) -> Iterator[Block]:
-        chosen = (self.memories[0], "bucket")
-        costs = [cost for cost in self.estimates if cost.memory in chosen and cost.frontier()]
+        first = self.choices.memories[0]
+        chosen = (e for e in self.estimates if e.model == first or e.model.runs_in_parallel)
+        costs = [cost for cost in chosen if cost.frontier()]
         if not costs:
             yield "No surface-code design exists on this hardware."
             return
         yield (
             "More factories let gates run in parallel. A square has one factory. At a star every "
-            f"layer takes the reaction time, {duration(self.hardware.reaction_seconds)}."
+            f"layer takes the reaction time, {duration(self.choices.hardware.reaction_seconds)}."
         )
         yield Image.of(plots.frontier_plot(costs), "Run time against physical qubits")
         ends = [(e, machine) for e in costs for machine in (e.frontier()[0], e.frontier()[-1])]
@@ -239,10 +204,8 @@ class Findings:
         yield "The size d past which each algorithm stays ahead of the best classical method."
         header, *rows = study.table()
         yield Table(header, rows)
-        if {"qrom", "qroam"} <= set(self.memories):
-            yield "This leaves out qrom, which takes more Toffolis than qroam; see qeig crossover."
-        if {"bucket", "qram"} <= set(self.memories):
-            yield "For bucket, and a classical machine as wide as it, see qeig crossover."
+        if others := [str(m) for m in self.choices.memories if m not in self.searched]:
+            yield f"For {' and '.join(others)}, see qeig crossover."
         yield Bullets(study.assumptions)
         evidence = [f"{c.method}, {c.memory}, {c.measure}: {c.reason}." for c in study.crossings]
         yield Fold("The evidence for each entry", [Bullets(evidence)])
@@ -252,13 +215,12 @@ class Findings:
         # Only tomography has a formula for a guess or a norm bound.
         is_alone = chosen is not None and priced.is_needed(self.problem, "vectors")
         table = formulas(
-            [chosen.method] if chosen and is_alone else self.methods,
+            [chosen.method] if chosen and is_alone else self.choices.methods,
             self.problem,
-            memory=self.memories[0],
-            schedule=self.schedule,
+            memory=self.choices.memories[0],
+            schedule=self.choices.options["schedule"],
             encoding="auto" if chosen is None else chosen.encoding,
             bands=None if chosen is None else chosen.parameters.get("bands"),
-            entry_toffolis=self._toffolis(self.memories[0]),
         )
         yield Markup(table._to_html())
 
@@ -287,7 +249,7 @@ class Findings:
             "one machine of each kind, and leaves out the classical work between circuits."
         )
         yield Bullets(list(dict.fromkeys(notes)))
-        yield Table(("surface code", "value"), list(self.hardware.to_dict().items()))
+        yield Table(("surface code", "value"), list(self.choices.hardware.to_dict().items()))
 
     def provenance(self) -> Iterator[Block]:
         if self.command is not None:

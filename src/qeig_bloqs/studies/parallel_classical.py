@@ -19,11 +19,10 @@ from qeig_bloqs.studies.growth import classical_cost
 SUMS_PER_ITERATION = 4
 
 ASSUMPTION = (
-    "Unless the hardware says otherwise, gates run in parallel under bucket alone, so it can "
-    "overtake before qram does. Qubits × time sets physical qubit-seconds against "
-    "processor-seconds, and the parallel machine has a processor for each leaf of the widest "
-    "tree. Such a processor does one operation in a code cycle. "
-    "Neither side pays for signals that cross its machine."
+    "Qubits × time sets physical qubit-seconds against processor-seconds. The parallel classical "
+    "machine has a processor for every two logical qubits, which is one for each leaf of the "
+    "widest tree, and each does one operation in a code cycle. Neither side pays for signals that "
+    "cross its machine."
 )
 
 
