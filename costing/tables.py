@@ -11,14 +11,13 @@ from scipy import stats
 
 import qeig_bloqs as qe
 from qeig_bloqs import studies
-from qeig_bloqs.algorithms import bounds
 from qeig_bloqs.algorithms.display import duration
 from qeig_bloqs.algorithms.estimates import applicable_methods
 from qeig_bloqs.choices import METHODS
 from qeig_bloqs.costs.classical import ClassicalMachine
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import WHICH, worst_spectrum
-from qeig_bloqs.numerics import printing
+from qeig_bloqs.numerics import prices, printing
 
 SCENARIOS = Path(__file__).with_name("scenarios")
 
@@ -79,12 +78,20 @@ def headline() -> str:
 
 
 def closed_forms() -> str:
-    lines = []
+    """Each default plan's matrix queries on a dense matrix, with their abbreviations."""
+    blocks = []
     for method in METHODS:
-        form = bounds.of_case(bounds.Case(method))
-        queries = printing.latex(form.costs["matrix_queries"], 3).replace(r"\,", " ")
-        lines.append(rf"$$Q_\text{{{method}}} \le {queries}$$")
-    return "\n\n".join(lines)
+        form = estimate(DENSE, method)._planned.formula
+        queries = form.written["matrix_queries"]
+        known = {name: x for name, x in form.definitions.items() if name not in prices.PADDED}
+        needed, lines = set(queries.free_symbols), []
+        for name, value in reversed(known.items()):
+            if name in needed:
+                needed |= value.free_symbols
+                lines.append(f"{printing.latex(name)} = {printing.latex(value, printing.ALL)}")
+        first = rf"Q_\text{{{method}}} \le {printing.latex(queries, printing.ALL)}"
+        blocks += [f"$${line}$$".replace(r"\,", " ") for line in (first, *lines)]
+    return "\n\n".join(blocks)
 
 
 def crossover() -> str:

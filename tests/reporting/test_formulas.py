@@ -16,7 +16,7 @@ from qeig_bloqs.costs.logical import count, logical_qubits
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics import printing
 from qeig_bloqs.reporting.formulas import Formulas, formulas, legend
-from qeig_bloqs.reporting.formulas.sheet import Sheet
+from qeig_bloqs.reporting.formulas.equations import Sheet
 from qeig_bloqs.reporting.formulas.simplify import recognise
 
 COSTS = list(legend.RESULTS)
@@ -72,7 +72,7 @@ def test_a_problem_evaluates_to_its_estimate(method, problem, options):
     frame = formulas(method, problem, **options).to_frame()
     assert frame["leading"].notna().all()
     estimate = qe.estimate(problem, method, **options)
-    expected = {cost: getattr(estimate, cost) for cost in COSTS}
+    expected = {cost: getattr(estimate, cost) for cost in (*COSTS, "encoding_uses")}
     assert dict(frame.loc[method, "value"]) == pytest.approx(expected, rel=1e-12, abs=0)
 
 

@@ -75,20 +75,19 @@ def _registers(writer: Writer, public: Public) -> str:
 
 def _cost(writer: Writer, public: Public) -> str:
     entry, found = public.entries[0], formulas([entry.name for entry in public.entries]).rows
-    costs, inputs, ranges = (note.strip() for note in short_form.notes(found, ""))
-    rows, parts = short_form.table(found, None, styles.Markdown()), []
-    for formula, row in zip(found, rows, strict=True):
-        parts += [f"**`{formula.name}`**"] * (len(found) > 1)
-        parts += [_equations([cost for cost, _ in row.costs])]
+    page, parts = short_form.Page(found, None, styles.Markdown()), []
+    rows = page.table({})
+    for row in rows:
+        parts += [f"**`{row.name}`**"] * (len(found) > 1)
+        parts += [_equations([cost for cost, _ in row.costs])] * bool(row.costs)
         parts += ["with", _equations(list(row.names))] * bool(row.names)
-    legends = [inputs.removeprefix("Here ").removesuffix("."), *(row.meanings for row in rows)]
-    meanings = (x for legend in legends for x in re.split(r"; (?=\S+ is )", legend) if x)
-    symbols = "\n".join(f"- {writer.inline(x)}." for x in dict.fromkeys(meanings))
+    own = (x for row in rows for words in row.words for x in re.split(r"; (?=\$)", words))
+    symbols = "\n".join(f"- {x}." for x in dict.fromkeys([*page.meanings(), *own]))
     claim = entry.claim and f"The paper's bound ({entry.source}) is ${entry.claim}$."
     model = "" if any(x.name.endswith(MEMORIES) for x in found) else _MODEL
     command = f"`qeig formulas {' '.join(x.name for x in found)}` prints these formulas. {model}"
-    notes = map(writer.inline, [*(note for x in found for note in x.notes), ranges])
-    return blocks(*parts, writer.inline(costs), symbols, claim, *notes, command)
+    notes = map(writer.inline, (note for x in found for note in x.notes))
+    return blocks(*parts, page.costs(), symbols, claim, *notes, page.holds(), command)
 
 
 def _equations(equations: list[str]) -> str:

@@ -9,9 +9,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from qeig_bloqs.algorithms.abridged import Abridged
 from qeig_bloqs.algorithms.estimates import Estimate, as_html
 from qeig_bloqs.algorithms.runs import Result, eigenvalue_texts, finds_magnitude
+from qeig_bloqs.algorithms.symbolic_count import Abridged
 from qeig_bloqs.costs.logical import logical_qubits
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.matrices.problem import operator_of

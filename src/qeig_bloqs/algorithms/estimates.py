@@ -9,11 +9,12 @@ from typing import Any
 import attrs
 
 from qeig_bloqs import options
-from qeig_bloqs.algorithms.abridged import abridged
-from qeig_bloqs.algorithms.bounds import closed_form
+from qeig_bloqs.algorithms.composition import Planned
 from qeig_bloqs.algorithms.plan import Plan
 from qeig_bloqs.algorithms.registry import applicable_methods as applicable_methods
 from qeig_bloqs.algorithms.registry import method_named
+from qeig_bloqs.algorithms.symbolic_bound import bound_on
+from qeig_bloqs.algorithms.symbolic_count import abridged
 from qeig_bloqs.algorithms.tomography.thresholds import working_threshold
 from qeig_bloqs.bloqs.core.data import Data, with_fields
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
@@ -129,13 +130,17 @@ class Estimate:
         """Layers of non-Clifford gates, added over all runs. A rotation is one layer."""
         return self._shown("toffoli_depth", toffoli_depth(self.bloq))
 
+    @functools.cached_property
+    def _planned(self) -> Planned:
+        return Planned(self._plan, self.problem, self.model, self.schedule, self.synthesis)
+
     def _shown(self, name: str, count: Any) -> Any:
         """In the problem's symbols, displayed as its name and any closed form that it has."""
         if isinstance(count, list):
             return [self._shown(name, item) for item in count]
         if not self.definitions:
             return count
-        bound = functools.partial(closed_form, self, self.model, name)
+        bound = functools.partial(bound_on, self._planned, name, self._shown)
         return abridged(name, count, self.definitions, bound)
 
     def _all_shown(self, values: dict[str, Any]) -> dict[str, Any]:

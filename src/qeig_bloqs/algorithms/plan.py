@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import attrs
 
+from qeig_bloqs.algorithms.usage import Usage
 from qeig_bloqs.bloqs.core.data import with_fields
+from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.costs.logical import count
@@ -53,6 +55,8 @@ class Plan:
         bloq: the whole algorithm, built from sizes alone.
         accuracy: the shares of ε.
         failure: the shares of δ. They include `rotation synthesis` and `physical`.
+        usage: gives how often it uses each of its parts, for its short formulas.
+        block_encoding: the encoding of the whole matrix that it was given, if any.
     """
 
     bloq: Procedure
@@ -62,6 +66,8 @@ class Plan:
     accuracy: dict[str, Real]
     failure: dict[str, Real]
     notes: tuple[str, ...] = ()
+    usage: Callable[[], Usage] | None = attrs.field(default=None, kw_only=True, eq=False)
+    block_encoding: Encoding | None = attrs.field(default=None, kw_only=True)
 
     def with_stages(self, stages: Iterable[dict[str, Any]]) -> Plan:
         """With the table of stages, unless a symbol leaves open how many there are."""

@@ -21,7 +21,7 @@ from qeig_bloqs.bloqs.tomography import (
     UnbiasedTomography,
 )
 from qeig_bloqs.catalog import parts
-from qeig_bloqs.catalog.entry import Entry, Sizes
+from qeig_bloqs.catalog.entry import Algorithm, Entry, Sizes
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.numerics.symbolic import ceil_log2
 
@@ -100,6 +100,7 @@ ENTRIES = [
         lambda s: gaussian.plan(_problem(s), "tuned", s.memory).bloq,
         "Algorithm 2",
         r"\tilde O(d^{7/4}/(\gamma^2\epsilon))",
+        plan=Algorithm("gaussian"),
     ),
     Entry(
         "top_eigenvectors",
@@ -108,6 +109,7 @@ ENTRIES = [
         lambda s: tomography.plan(_problem(s, s.q), "tuned", s.memory, encoding="entrywise").bloq,
         "Corollary 4.11",
         r"\tilde O((q\,d\sqrt{s}/(\gamma\epsilon))^{1+o(1)})",
+        plan=Algorithm("tomography", "entrywise", several=True),
     ),
     Entry(
         "top_eigenstate",
@@ -118,5 +120,6 @@ ENTRIES = [
         ),
         "Corollary 4.12",
         r"\tilde O((\sqrt{ds}/\gamma)^{1+o(1)})",
+        plan=Algorithm("tomography", "entrywise", "state"),
     ),
 ]

@@ -10,8 +10,8 @@ import sympy
 from numpy.typing import ArrayLike
 from qualtran import Bloq
 
-from qeig_bloqs.bloqs.memory.models import Memory
-from qeig_bloqs.costs import short
+from qeig_bloqs.bloqs.memory.models import Memory, as_memory, memory_model
+from qeig_bloqs.numerics import prices
 from qeig_bloqs.numerics.symbolic import Int, Real
 
 
@@ -36,33 +36,39 @@ class Sizes:
     window_bits: Int
     rounds: Int
     time: Real
-    model: str = "qroam"
+    model: Memory | str = "qroam"
     entry_toffolis: Int = 1000
 
     @property
     def memory(self) -> Memory:
-        return Memory(
-            self.model, entry_toffolis=self.entry_toffolis if self.model == "computed" else None
-        )
+        """The model. Where it computes entries at a price, that price is `entry_toffolis`."""
+        model = self.model
+        if isinstance(model, str):
+            is_priced = memory_model(model).computes_entries
+            return as_memory(model, entry_toffolis=self.entry_toffolis if is_priced else None)
+        is_priced = model.entry_toffolis is not None
+        return attrs.evolve(model, entry_toffolis=self.entry_toffolis) if is_priced else model
 
     def substitutions(self, numbers: Sizes) -> dict[Any, Any]:
         """Maps each of these symbols to its number."""
-        pairs = zip(attrs.astuple(self), attrs.astuple(numbers), strict=True)
+        pairs = zip(
+            attrs.astuple(self, recurse=False), attrs.astuple(numbers, recurse=False), strict=True
+        )
         return {symbol: number for symbol, number in pairs if isinstance(symbol, sympy.Symbol)}
 
 
 SYMBOLS = Sizes(
-    d=short.d,
-    sparsity=short.s,
-    q=short.q,
-    gap=short.gamma,
-    eps=short.eps,
-    delta=short.delta,
-    bits=short.b,
-    window_bits=short.m,
-    rounds=short.k,
-    time=short.t,
-    entry_toffolis=short.C,
+    d=prices.d,
+    sparsity=prices.s,
+    q=prices.q,
+    gap=prices.gamma,
+    eps=prices.eps,
+    delta=prices.delta,
+    bits=prices.b,
+    window_bits=prices.m,
+    rounds=prices.k,
+    time=prices.t,
+    entry_toffolis=prices.C,
 )
 
 LARGE = Sizes(
@@ -77,6 +83,16 @@ LARGE = Sizes(
     rounds=1000,
     time=50.0,
 )
+
+
+@attrs.frozen
+class Algorithm:
+    """The choices under which an entry is a whole algorithm, whose formula is its plan's."""
+
+    method: str
+    encoding: str = "auto"
+    task: str = "vectors"
+    several: bool = False
 
 
 @attrs.frozen
@@ -98,3 +114,4 @@ class Entry:
     source: str = ""
     claim: str = ""
     ideal: Callable[[], ArrayLike] | None = None
+    plan: Algorithm | None = attrs.field(default=None, kw_only=True)

@@ -31,7 +31,7 @@ def _algorithm(
     from qeig_bloqs.algorithms.estimates import estimate
     from qeig_bloqs.reporting.formulas.symbols import symbolic_problem
 
-    problem = problem or symbolic_problem(None, method, plan["encoding"])
+    problem = problem or symbolic_problem(method, plan["encoding"])
     found = estimate(problem, method, plan.memories()[0], **in_comparison(method, plan.keywords()))
     return found.bloq, found.definitions
 

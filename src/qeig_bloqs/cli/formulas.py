@@ -87,12 +87,14 @@ def command(
         raise InputError("--exact adds what --brief leaves out; give one of them")
     names, problem = names_and_problem(source, names or [], out)
 
-    from qeig_bloqs.reporting.formulas import formulas
+    from qeig_bloqs.reporting.formulas import formulas, styles
 
     table = formulas(names, problem, memory=plan.memories()[0], **plan.keywords())
     suffix = os.path.splitext(out or "")[1].lower()
     if as_json or (style is None and suffix == ".json"):
         text = json.dumps(stamped(table.to_dict(), problem), indent=2, allow_nan=False) + "\n"
+    elif (style := style or _SUFFIXES.get(suffix, "text")) == "text" and out is None:
+        text = table.to_text(exact=exact, width=styles.terminal_width())
     else:
-        text = getattr(table, f"to_{style or _SUFFIXES.get(suffix, 'text')}")(exact=exact)
+        text = getattr(table, f"to_{style}")(exact=exact)
     write(text, out, problem)

@@ -1,7 +1,9 @@
-"""What a short formula is, and the symbols that all of them share."""
+"""What a short formula is, and how one is put together from the costs of the bloqs it calls."""
 
 from __future__ import annotations
 
+import functools
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,82 +11,203 @@ import attrs
 import sympy
 
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
+from qeig_bloqs.bloqs.memory.lookup import TableLookup
+from qeig_bloqs.bloqs.memory.models import LookupCount
 from qeig_bloqs.costs.logical import T_PER_TOFFOLI, count, logical_qubits, rotation_t_gates
+from qeig_bloqs.numerics import prices, printing, symbolic
+from qeig_bloqs.numerics.outward import rounded_outward
+from qeig_bloqs.numerics.prices import PADDED, Expr, Names, Price, R, Range, symbol
 
 COSTS = ("toffoli", "t_count", "matrix_queries", "vector_queries", "logical_qubits")
 
-d, s, q, b, m, k, C = sympy.symbols("d s q b m k C", integer=True, positive=True)
-gamma, eps, delta, t = sympy.symbols("gamma epsilon delta t", positive=True)
-ln, sqrt = sympy.log, sympy.sqrt
-
-
-def symbol(name: str) -> sympy.Symbol:
-    return sympy.Symbol(name, positive=True)
-
-
-alpha, a, R = symbol("alpha"), symbol("a"), symbol("R")
-
-#: Logarithms are written under these names, and put back in `Short.costs`.
-n, n_s = symbol("n"), symbol("n_s")
-LOGARITHMS = {n: ln(d, 2), n_s: ln(s, 2)}
-
 #: The names under which a cost may stand in the formula of a later one.
-_TOTALS = {"encoding_uses": "U", "toffoli": "Tof"}
+TOTALS = {"encoding_uses": symbol("U"), "toffoli": symbol("Tof")}
 
-#: Where a subroutine's bounds are within 1.5 times its counts.
-RANGE = (
-    "d ≥ 2^10 and s ≤ d/2 powers of two, b from 8 to 64, m ≥ 8, k ≥ 2, t ≥ 2, q ≤ 16, γ ≤ 0.5, "
-    "ε and δ from 10^−9 to 0.1, and parts that cost at least a reflection"
-)
+#: Where a subroutine's formula holds, unless it says otherwise.
+RANGE: Range = {
+    **prices.RANGE,
+    prices.eps: (1e-9, 0.1),
+    prices.delta: (1e-9, 0.1),
+    prices.s: (2, 2**200),
+    prices.b: (8, 64),
+    prices.m: (8, 64),
+    prices.k: (2, 10**4),
+    prices.t: (2, 10**3),
+}
+
+#: A value that went to another scale and back may miss an end of its range by this share.
+_ROUNDING = 1e-12
 
 
 @attrs.frozen
 class Quantity:
-    """What a symbol stands for, and how to read its value off the bloq.
+    """What a symbol stands for, and how to read its value off the bloq or the estimate.
 
     Attributes:
         part: for a cost of a `Part`, its label. The meaning is then that of the part.
     """
 
     meaning: str
-    value: Callable[[Any], Any]
+    value: Callable[[Any], Expr]
     part: str | None = None
 
 
 Where = Mapping[sympy.Symbol, Quantity]
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Short:
-    """The costs of one bloq, each on a line.
+    """The costs of one bloq, each on a line. Build it with `of`, which rounds its constants.
 
     Attributes:
-        written: the costs, with n for log₂ d, U for the uses, Tof for the Toffolis, and `names`.
+        written: the costs, in the inputs, the padded sizes, `TOTALS` and `names`.
         bounds: those costs that are upper bounds. The others are exact.
-        where: the symbols beyond the catalog's own.
-        factor, holds: a bound is at most this many times the count, if that is known, in this
-            range.
-        names: abbreviations, each in the inputs and in earlier ones.
+        where: the inputs beyond the catalog's own. One that is also among the `names` has a
+            formula on the page, and stays a symbol in `costs`.
+        names: abbreviations.
+        meanings: what some of those stand for.
+        range, condition: where the bounds hold, in numbers and in words.
     """
 
-    written: Mapping[str, Any]
+    written: Mapping[str, Expr]
     bounds: frozenset[str] = frozenset()
     where: Where = attrs.field(factory=dict)
-    factor: float | None = 1.5
-    holds: str = RANGE
-    names: Mapping[sympy.Symbol, Any] = attrs.field(factory=dict)
+    names: Mapping[sympy.Symbol, Expr] = attrs.field(factory=dict)
+    meanings: Mapping[sympy.Symbol, str] = attrs.field(factory=dict)
+    range: Range = attrs.field(factory=dict)
+    condition: str = ""
+
+    @classmethod
+    def of(
+        cls,
+        written: Mapping[str, Expr],
+        bounds: frozenset[str],
+        where: Where,
+        names: Names,
+        limits: Range,
+        condition: str = "",
+    ) -> Short:
+        """With only the names, the quantities and the limits that the costs need."""
+        filled = ({key: _with_lookups(x) for key, x in part.items()} for part in (written, names))
+        rounded, kept = rounded_outward(next(filled), bounds, next(filled))
+        used = cls(rounded, names=kept).needs
+        return cls(
+            rounded,
+            bounds,
+            {name: quantity for name, quantity in where.items() if name in used},
+            kept,
+            {name: meaning for name, meaning in names.meanings.items() if name in kept},
+            {x: ends for x, ends in limits.items() if bounds and x.free_symbols <= used},
+            condition,
+        )
+
+    @functools.cached_property
+    def symbols(self) -> set[sympy.Symbol]:
+        """All that stand on the page."""
+        values = (*self.written.values(), *self.names.values())
+        return {name for value in values for name in sympy.sympify(value).free_symbols}
 
     @property
-    def costs(self) -> dict[str, Any]:
-        """With every abbreviation written out."""
-        known = dict(LOGARITHMS)
-        totals = {symbol(x): self.written[c] for c, x in _TOTALS.items() if c in self.written}
-        for name, value in {**self.names, **totals}.items():
-            known[name] = value.xreplace(known)
-        return {cost: value.xreplace(known) for cost, value in self.written.items()}
+    def needs(self) -> set[sympy.Symbol]:
+        """Those, and the sizes that they pad."""
+        padded = (PADDED[name] for name in self.symbols & PADDED.keys())
+        return self.symbols.union(*(size.free_symbols for size in padded))
 
-    def values(self, bloq: Any) -> dict[sympy.Symbol, Any]:
-        return {name: quantity.value(bloq) for name, quantity in self.where.items()}
+    @property
+    def holds(self) -> str:
+        """The range and the condition, as plain text."""
+        limits = [printing.between(*limit) for limit in self.range.items()]
+        return ", ".join(filter(None, [*limits, self.condition and f"if {self.condition}"]))
+
+    @property
+    def definitions(self) -> dict[sympy.Symbol, Expr]:
+        """Every symbol that is no input."""
+        totals = {name: self.written[x] for x, name in TOTALS.items() if x in self.written}
+        return {**PADDED, **self.names, **totals}
+
+    @functools.cached_property
+    def costs(self) -> dict[str, Expr]:
+        """Each as one expression in the inputs, with SymPy's own logarithms and maxima."""
+        known = {name: x for name, x in self.definitions.items() if name not in self.where}
+        resolve = _resolver(known, _native)
+        return {cost: resolve(value) for cost, value in self.written.items()}
+
+    def values(self, built: Any) -> dict[sympy.Symbol, Expr]:
+        """Those of `where` that no formula gives, for this bloq or estimate."""
+        return {name: x.value(built) for name, x in self.where.items() if name not in self.names}
+
+    def evaluate(self, inputs: Mapping[sympy.Symbol, float]) -> dict[Any, float]:
+        """The value of each cost, by its name, and of each symbol on the page.
+
+        It is NaN where a formula has no real value, which can happen outside its range.
+        """
+        padded = {
+            name: size.xreplace({x: sympy.Integer(inputs[x]) for x in size.free_symbols})
+            for name, size in PADDED.items()
+            if size.free_symbols <= inputs.keys()
+        }
+        numbers = {name: sympy.Float(value) for name, value in {**inputs, **padded}.items()}
+        resolve = _resolver(self.definitions | numbers, _applied)
+        wanted = {**{name: name for name in self.symbols}, **self.written}
+        return {key: _real(resolve(value)) for key, value in wanted.items()}
+
+    def outside(self, inputs: Mapping[sympy.Symbol, Expr]) -> Expr | None:
+        """The first symbol or ratio of the range that these values are known to break."""
+        exact = {name: sympy.sympify(value) for name, value in inputs.items()}
+        for ratio, (least, most) in self.range.items():
+            value = ratio.xreplace(exact)
+            if value.is_number and not least * (1 - _ROUNDING) <= value <= most * (1 + _ROUNDING):
+                return ratio
+        return None
+
+
+def _with_lookups(formula: Expr) -> Expr:
+    """A memory model with no formula of its own is counted from its circuit."""
+
+    def counted(call: LookupCount) -> Expr:
+        read = TableLookup(*call.args, call.memory)
+        plain = [read, read.adjoint()] if call.cost == "qubits" else [read]
+        plain = [read.adjoint()] if call.erasing and call.cost != "qubits" else plain
+        forms = [*plain, *(form.controlled() for form in plain)]
+        if call.cost == "qubits":
+            return prices.most(*(logical_qubits(form) - read.address_bits for form in forms))
+        return prices.most(*(getattr(count(form), call.cost) for form in forms))
+
+    formula = sympy.sympify(formula)
+    return symbolic.substitute(formula, {x: counted(x) for x in formula.atoms(LookupCount)})
+
+
+def _resolver(
+    known: Mapping[Expr, Expr], rebuild: Callable[[Expr, list[Expr]], Expr]
+) -> Callable[[Expr], Expr]:
+    @functools.cache
+    def resolve(e: Expr) -> Expr:
+        e = sympy.sympify(e)
+        if e in known:
+            return resolve(known[e])
+        return rebuild(e, [resolve(arg) for arg in e.args]) if e.args else e
+
+    return resolve
+
+
+def _applied(e: Expr, args: list[Expr]) -> Expr:
+    try:
+        return e.func(*args)
+    except (ArithmeticError, TypeError, ValueError):
+        return sympy.nan
+
+
+def _real(value: Expr) -> float:
+    return float(value) if value.is_real or not value.is_number else math.nan
+
+
+def _native(e: Expr, args: list[Expr]) -> Expr:
+    if isinstance(e, symbolic.Folded):
+        if (name := type(e).__name__) == "log2":
+            return sympy.log(*args) / sympy.log(2)
+        if name in ("max", "min"):
+            return getattr(sympy, name.capitalize())(*args, evaluate=False)
+    return e.func(*args)
 
 
 class Part:
@@ -117,12 +240,16 @@ def short(
     qubits: Any,
     bounds: str = "",
     where: Where | None = None,
+    names: Names | None = None,
+    limits: Range | None = None,
+    condition: str = "",
 ) -> Short:
     """From the calls of other bloqs, and the gates and queries besides.
 
     Args:
         each: the Toffolis and the rotations that go with every call.
         bounds: C if the gates are upper bounds, Q if the queries are, and W if the qubits are.
+        limits: what it changes in `RANGE`.
     """
     own = toffolis, T_PER_TOFFOLI * toffolis + t_gates + rotations * R, matrix, vector
     known = {R: Quantity("the T gates of one rotation", _rotation)}
@@ -133,12 +260,18 @@ def short(
         totals = [total + times * (cost + extra) for total, cost, extra in terms]
         known |= part.where
     written = dict(zip(COSTS, [*totals, sympy.sympify(qubits)], strict=True))
-    used = set().union(*(value.free_symbols for value in written.values()))
-    return Short(
-        written,
-        frozenset(cost for cost, kind in zip(COSTS, "CCQQW", strict=True) if kind in bounds),
-        {name: value for name, value in (known | dict(where or {})).items() if name in used},
+    inexact = frozenset(cost for cost, kind in zip(COSTS, "CCQQW", strict=True) if kind in bounds)
+    known |= where or {}
+    return Short.of(
+        written, inexact, known, names or Names(), {**RANGE, **(limits or {})}, condition
     )
+
+
+def of_price(price: Price, *, qubits: Expr, bounds: str, **options: Any) -> Short:
+    """The formula of a part whose price the plans use too."""
+    gates = {"toffolis": price.toffoli, "t_gates": price.t_gates, "rotations": price.rotations}
+    queries = {"matrix": price.matrix_queries, "vector": price.vector_queries}
+    return short(**gates, **queries, qubits=qubits, bounds=bounds, **options)
 
 
 def _rotation(bloq: Any) -> Any:

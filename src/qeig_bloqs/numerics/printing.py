@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from typing import Any
 
@@ -10,11 +11,23 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-_GREEK_NAMES = "alpha beta gamma delta epsilon zeta eta theta kappa lambda sigma tau omega Lambda"
-GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθκλστωΛ", strict=True))
+_GREEK_NAMES = (
+    "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi chi psi "
+    "omega Delta Lambda"
+)
+GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεζηθκλμνξρστφχψωΔΛ", strict=True))
+
+
+#: For `digits`: as many as a float has, so that a bound is printed as it was proved.
+ALL = 0
 
 
 def _decimal(value: float, digits: int) -> tuple[str, int]:
+    if digits == ALL:
+        suffices = (
+            k for k in range(3, 15) if math.isclose(float(f"{value:.{k}g}"), value, rel_tol=1e-14)
+        )
+        digits = next(suffices, 15)
     if 1000 <= abs(value) < 10_000:
         return f"{float(f'{value:.{digits}g}'):.{max(digits, 4)}g}", 0
     mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
@@ -77,8 +90,9 @@ def _tex_name(name: str) -> str:
 
 
 class _Latex(LatexPrinter):
-    def __init__(self, digits: int):
-        super().__init__({"ln_notation": True, "mul_symbol": r"\,", "fold_frac_powers": True})
+    def __init__(self, digits: int, inline: bool):
+        settings = {"ln_notation": True, "mul_symbol": r"\,", "fold_frac_powers": True}
+        super().__init__(settings | {"fold_short_frac": inline})
         self._digits = digits
 
     def _print_Float(self, e: Any) -> str:
@@ -107,9 +121,32 @@ class _Latex(LatexPrinter):
         return rf"\sum_{{{index} < {self._print(last + 1)}}} {inside}"
 
 
-def latex(e: Any, digits: int = 6) -> str:
+def latex(e: Any, digits: int = 6, *, inline: bool = False) -> str:
     """LaTeX for math mode, with floats rounded to so many digits."""
-    return str(_Latex(digits).doprint(e))
+    return str(_Latex(digits, inline).doprint(e))
+
+
+def value(number: float, *, typeset: bool = False) -> str:
+    """An input or a limit: a large power of two as such, and a float to six digits."""
+    if isinstance(number, int) and number > 1000 and number.bit_count() == 1:
+        power = number.bit_length() - 1
+        return f"2^{{{power}}}" if typeset else f"2^{power}"
+    if isinstance(number, int) and number < 10**7:
+        return str(number)
+    mantissa, _, exponent = f"{number:.6g}".partition("e")
+    if not exponent:
+        return mantissa
+    if not typeset:
+        return f"{mantissa}e{int(exponent)}"
+    factor = "" if mantissa == "1" else rf"{mantissa} \cdot "
+    return f"{factor}10^{{{int(exponent)}}}"
+
+
+def between(ratio: Any, ends: tuple[float, float], *, typeset: bool = False) -> str:
+    """A range, as in 2 ≤ d ≤ 2^20. An end at 0 or at infinity is no limit."""
+    low, high = (value(end, typeset=typeset) if 0 < end < math.inf else "" for end in ends)
+    middle = latex(ratio, inline=True) if typeset else text(ratio)
+    return (r" \le " if typeset else " ≤ ").join(filter(None, [low, middle, high]))
 
 
 def claim_text(claim: str) -> str:

@@ -41,6 +41,7 @@ def _plan_with(planner: Planner, kind: EncodingKind, encoding: Encoding) -> Plan
         parameters={**found.parameters, **kind.parameters(encoding), **per_use},
         accuracy={name.replace("entry rounding", kind.error_share): x for name, x in shares},
         notes=found.notes + kind.notes(planner.problem, encoding),
+        block_encoding=encoding,
     )
 
 

@@ -21,6 +21,7 @@ from qeig_bloqs.bloqs.core.steps import NO_WIRES, Wires
 from qeig_bloqs.bloqs.memory.erasure import measured, repair_signs
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.memory.table import Table
+from qeig_bloqs.numerics.prices import Expr, Price, sqrt
 from qeig_bloqs.numerics.symbolic import Int, at_least_zero, quotient
 
 
@@ -61,6 +62,13 @@ class Bucket(Memory):
                 with c.under(flags[i]):
                     repair_signs(c, block, hot, table.word if table.words else None, i)
             c.uncompute(spread)
+
+    def read_price(self, words: Expr, width: Expr) -> Price:
+        return Price(toffoli=2 * words, qubits=2 * words + width)
+
+    def erase_price(self, words: Expr, width: Expr) -> Price:
+        """The two trees have at most √(2N) and √(N/2) leaves, with two Ands for each."""
+        return Price(toffoli=3 * sqrt(2 * words), qubits=2 * words + width)
 
     def repair_bits(self, table: Table) -> Int:
         return quotient(table.address_bits, 2)

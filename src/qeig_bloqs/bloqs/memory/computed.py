@@ -9,6 +9,7 @@ from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.memory.read import MemoryRead
 from qeig_bloqs.bloqs.memory.table import Table
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.prices import C, Expr, Price
 from qeig_bloqs.numerics.symbolic import is_symbolic
 
 
@@ -51,6 +52,11 @@ class Computed(Memory):
             diagram_label=label,
         )
         c.add(read, address=address, value=value)
+
+    def read_price(self, words: Expr, width: Expr) -> Price:
+        return Price(toffoli=C, qubits=width)
+
+    erase_price = read_price
 
     @property
     def for_tables(self) -> Memory:

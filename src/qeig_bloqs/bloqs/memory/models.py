@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from typing import ClassVar, TypeVar
 
 import attrs
+import sympy
 from qualtran import Bloq
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
@@ -17,6 +18,7 @@ from qeig_bloqs.bloqs.core.steps import Wires
 from qeig_bloqs.bloqs.memory.table import Table
 from qeig_bloqs.choices import MEMORIES, require_choice
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.prices import Expr, Price
 from qeig_bloqs.numerics.symbolic import Int
 
 Model = TypeVar("Model", bound="type[Memory]")
@@ -107,6 +109,19 @@ class Memory:
         self.xor(c, table, address, mask)
         c.uncompute(basis)
 
+    def read_price(self, words: Expr, width: Expr) -> Price:
+        """Bounds on `read` and `read_parity`, for the short formulas.
+
+        They hold for any table of at most `words` words, a power of two, of at most `width` bits.
+        The qubits are all but the address. By default they are the counts of the circuit for a
+        table of just that size, so a smaller table must not cost more.
+        """
+        return _counted(self, words, width, erasing=False)
+
+    def erase_price(self, words: Expr, width: Expr) -> Price:
+        """The same for `erase`. Its qubits cover those of the read too."""
+        return _counted(self, words, width, erasing=True)
+
     def block_bits(self, table: Table) -> Int:
         """log₂ of the words that `read` writes at once. All but the first are junk."""
         return 0
@@ -142,6 +157,22 @@ class Memory:
 
     def __str__(self) -> str:
         return self.label or self.model
+
+
+class LookupCount(sympy.Function):
+    """One cost of a lookup of so many words and bits, which `costs.short` fills in."""
+
+    memory: ClassVar[Memory]
+    cost: ClassVar[str]
+    erasing: ClassVar[bool]
+
+
+def _counted(memory: Memory, words: Expr, width: Expr, *, erasing: bool) -> Price:
+    def counted(cost: str) -> Expr:
+        members = {"memory": memory, "cost": cost, "erasing": erasing}
+        return type(f"lookup_{cost}", (LookupCount,), members)(words, width)
+
+    return Price(**{cost: counted(cost) for cost in ("toffoli", "t_gates", "rotations", "qubits")})
 
 
 def _require_complete(model: type[Memory]) -> None:

@@ -14,6 +14,7 @@ from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.memory.read import MemoryRead
 from qeig_bloqs.bloqs.memory.table import Table
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics import prices
 from qeig_bloqs.numerics.symbolic import Int, Real, ceil, is_symbolic, to_python
 
 #: A function of a table's words and their bits, or the same amount for every table.
@@ -53,6 +54,12 @@ class PricedMemory(Memory):
         """The Toffolis and the further qubits of one read of this table."""
         return _amount("toffolis", self.toffolis, table), _amount("qubits", self.qubits, table)
 
+    def read_price(self, words: Real, width: Real) -> prices.Price:
+        toffolis, qubits = map(_unrounded, self.price(Table(words, width)))
+        return prices.Price(toffoli=toffolis, qubits=width + qubits)
+
+    erase_price = read_price
+
     def xor(self, c: Circuit, table: Table, address: Wires, value: Wires) -> None:
         toffolis, qubits = self.price(table)
         sizes = table.address_bits, table.word_bits
@@ -78,3 +85,7 @@ def _amount(name: str, price: Price, table: Table) -> Int:
             f"number of at least 0, not {amount!r}"
         )
     return int(amount) if isinstance(amount, numbers.Integral) else ceil(amount)
+
+
+def _unrounded(amount: Int) -> Real:
+    return amount.args[0] + 1 if type(amount).__name__ == "ceil" else amount

@@ -7,6 +7,7 @@ from qeig_bloqs.bloqs.core.steps import Wires
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.memory.read import MemoryRead
 from qeig_bloqs.bloqs.memory.table import Table
+from qeig_bloqs.numerics.prices import Expr, Price
 
 
 class Qram(Memory):
@@ -27,3 +28,8 @@ class Qram(Memory):
     def xor(self, c: Circuit, table: Table, address: Wires, value: Wires) -> None:
         read = MemoryRead(table.address_bits, table.word_bits, table=table.words)
         c.add(read, address=address, value=value)
+
+    def read_price(self, words: Expr, width: Expr) -> Price:
+        return Price(qubits=width)
+
+    erase_price = read_price

@@ -11,6 +11,8 @@ from qeig_bloqs.bloqs.memory.erasure import Held
 from qeig_bloqs.bloqs.memory.qrom import Qrom
 from qeig_bloqs.bloqs.memory.table import Table
 from qeig_bloqs.bloqs.memory.unary import unary_iteration
+from qeig_bloqs.numerics import prices
+from qeig_bloqs.numerics.prices import Expr, Price
 from qeig_bloqs.numerics.symbolic import (
     Int,
     Real,
@@ -22,6 +24,9 @@ from qeig_bloqs.numerics.symbolic import (
     minimum,
     sqrt,
 )
+
+#: A read takes at most this many times √(Nb) Toffolis, as docs/theory/formulas.md shows.
+_SELECT_SWAP = 2.2
 
 
 class Qroam(Qrom):
@@ -64,6 +69,18 @@ class Qroam(Qrom):
             hadamards(c, block)
         _xor_block(c, table, bits, high, block)
         c.uncompute(basis)
+
+    def read_price(self, words: Expr, width: Expr) -> Price:
+        """k is 1, or within √2 times of √(N/b). So bk is below b + √(2Nb)."""
+        block = width + prices.sqrt(2 * words * width)
+        toffolis = _SELECT_SWAP * prices.sqrt(words * width)
+        return Price(toffoli=toffolis, qubits=block + prices.log2(words))
+
+    def erase_price(self, words: Expr, width: Expr) -> Price:
+        """The repair is a read of words of one bit, whose block stands beside the measured one."""
+        repair = self.read_price(words, 1)
+        block = width + prices.sqrt(2 * words * width)
+        return Price(toffoli=repair.toffoli, qubits=block + repair.qubits)
 
     def _held(self, table: Table) -> Held:
         bits = self.block_bits(table)

@@ -8,6 +8,8 @@ from qeig_bloqs.bloqs.memory.erasure import Held, measured, repair_signs
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.memory.table import Table
 from qeig_bloqs.bloqs.memory.unary import one_hot, unary_iteration
+from qeig_bloqs.numerics import prices
+from qeig_bloqs.numerics.prices import Expr, Price
 from qeig_bloqs.numerics.symbolic import (
     Int,
     at_least_zero,
@@ -52,6 +54,14 @@ class Qrom(Memory):
                 hot = one_hot(c, low, control)
             unary_iteration(c, high, runs, lambda run: repair_signs(c, block, hot, held, run))
             c.uncompute(spread)
+
+    def read_price(self, words: Expr, width: Expr) -> Price:
+        """One And for each inner node of the tree of addresses, and a qubit for each level."""
+        return Price(toffoli=words, qubits=width + prices.log2(words))
+
+    def erase_price(self, words: Expr, width: Expr) -> Price:
+        """k′ + N/k′ − 2 is below N for any k′ from 1 to N, and k′ is 1 or at most half a word."""
+        return Price(toffoli=words, qubits=3 * width / 2 + prices.log2(words) + 1)
 
     def _held(self, table: Table) -> Held:
         return table.word if table.words else None

@@ -10,22 +10,8 @@ import sympy
 
 from qeig_bloqs.bloqs.memory import PositionOracle, TableLookup
 from qeig_bloqs.bloqs.transforms import LinearAmplification
-from qeig_bloqs.costs.short import (
-    C,
-    Part,
-    Quantity,
-    Short,
-    Where,
-    b,
-    d,
-    m,
-    n,
-    n_s,
-    s,
-    short,
-    sqrt,
-    symbol,
-)
+from qeig_bloqs.costs.short import Part, Quantity, Short, Where, short
+from qeig_bloqs.numerics.prices import C, b, d, m, n, n_s, s, sqrt, symbol
 
 kappa, K, L = map(symbol, ("kappa", "K", "L"))
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from sympy import Max
 
-from qeig_bloqs.costs.short import Part, Quantity, Short, a, b, n, short, symbol
+from qeig_bloqs.costs.short import Part, Quantity, Short, short
+from qeig_bloqs.numerics.prices import a, b, n, symbol
 
 _ANCILLAS = {a: Quantity("the ancillas of the encoding", lambda x: x.ancilla_bitsize)}
 

@@ -8,11 +8,8 @@ from typing import Any
 from sympy import Max
 
 from qeig_bloqs.bloqs.core.procedure import stages
-from qeig_bloqs.costs.short import (
-    Part,
-    Quantity,
-    Short,
-    Where,
+from qeig_bloqs.costs.short import Part, Quantity, Short, Where, short
+from qeig_bloqs.numerics.prices import (
     a,
     alpha,
     b,
@@ -25,7 +22,6 @@ from qeig_bloqs.costs.short import (
     m,
     n,
     q,
-    short,
     sqrt,
     symbol,
     t,

@@ -63,7 +63,8 @@ def catalog_bloq(
         if as_circuit:
             model = Memory(memory or "qrom", entry_toffolis=entry_toffolis)
             return _encoding_of(problem, name, model), {}
-        return entry.sized(sizes_of(problem, LARGE, memory or "qram", entry_toffolis)), {}
+        model = Memory(memory or "qram", entry_toffolis=entry_toffolis)
+        return entry.sized(sizes_of(problem, LARGE, model)), {}
     if size == "small" or (size is None and as_circuit):
         fields = {"memory": Memory(memory, entry_toffolis=entry_toffolis)} if memory else {}
         return with_fields(entry.small(), **fields), {}

@@ -16,11 +16,11 @@ from sympy.core.function import AppliedUndef
 
 from qeig_bloqs.bloqs.core.layers import Repeat
 from qeig_bloqs.bloqs.core.tally import Summed
-from qeig_bloqs.costs.logical import T_PER_TOFFOLI, logical_qubits
+from qeig_bloqs.costs.logical import T_PER_TOFFOLI, is_one_use, logical_qubits
 from qeig_bloqs.numerics.symbolic import Folded, Name, Total, is_symbolic, total
 from qeig_bloqs.reporting.formulas import legend
 from qeig_bloqs.reporting.formulas.calls import class_name, describe, split
-from qeig_bloqs.reporting.formulas.sheet import Equation, Sheet, key_of
+from qeig_bloqs.reporting.formulas.equations import Equation, Sheet, key_of
 from qeig_bloqs.reporting.formulas.simplify import Simplifier, head
 
 #: In characters: the longest term of an equation, and the shortest expression worth a name.
@@ -28,8 +28,9 @@ LONGEST, WORTH_A_NAME = 64, 20
 #: A name for an expression as short as this saves nothing.
 _TRIVIAL = 8
 
-#: What is followed through the call graph: Toffolis, other T gates, matrix and vector queries.
-_PARTS = ("Tof", "S", "Q", "V")
+#: What is followed through the call graph: Toffolis, other T gates, matrix and vector queries, and
+#: uses of the encoding.
+_PARTS = ("Tof", "S", "Q", "V", "U")
 _INDICES = sympy.symbols("j i l h", integer=True, nonnegative=True)
 
 
@@ -146,7 +147,7 @@ class _Writer:
         self._note_roles(bloq)
         own, callees = split(bloq)
         mine = own.toffoli, own.t_gates + own.rotation_t_gates, own.matrix_queries
-        sums = [self.clean(part) for part in (*mine, own.vector_queries)]
+        sums = [self.clean(part) for part in (*mine, own.vector_queries, 0)]
         calls: list[dict[Any, Any]] = [{} for _ in _PARTS]
         for callee, times in callees:
             for called, cost in zip(calls, self._named_costs(callee), strict=True):
@@ -155,6 +156,8 @@ class _Writer:
             part + sympy.Add(*(cost * times for cost, times in called.items() if cost != 0))
             for part, called in zip(sums, calls, strict=True)
         ]
+        if is_one_use(bloq):
+            sums[-1] = sympy.S.One
         return tuple(
             self._summed(part, bloq) if isinstance(bloq, Summed) else part for part in sums
         )
@@ -265,16 +268,18 @@ def _polished(equations: list[Equation], fixed: set[Any]) -> Sheet:
     return Sheet(tuple(kept))
 
 
-def derive(bloq: Bloq, definitions: dict[Any, Any]) -> Sheet:
+def derive(bloq: Bloq, definitions: dict[Any, Any], *, with_uses: bool = False) -> Sheet:
     """A sheet that ends with the names in `legend.RESULTS`.
 
     Args:
         definitions: the names that were given while the bloq was built.
+        with_uses: whether it also has `legend.USES`.
     """
     writer, results = _Writer(definitions), legend.RESULTS
-    toffoli, t_gates, matrix_queries, vector_queries = writer.costs(bloq)
+    toffoli, t_gates, matrix_queries, vector_queries, uses = writer.costs(bloq)
     return writer.sheet(
         {
+            **({legend.USES: uses} if with_uses else {}),
             results["toffoli"]: toffoli,
             results["t_count"]: T_PER_TOFFOLI * results["toffoli"] + t_gates,
             results["matrix_queries"]: matrix_queries,

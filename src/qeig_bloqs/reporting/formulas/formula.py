@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -10,13 +11,17 @@ import attrs
 import sympy
 
 from qeig_bloqs.algorithms.estimates import Estimate
-from qeig_bloqs.algorithms.staged import Line
 from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Sizes
 from qeig_bloqs.costs.logical import count, logical_qubits
 from qeig_bloqs.costs.short import COSTS, Short
-from qeig_bloqs.numerics.symbolic import ceil_log2
-from qeig_bloqs.reporting.formulas.legend import RESULTS
-from qeig_bloqs.reporting.formulas.sheet import Sheet
+from qeig_bloqs.numerics.prices import Expr
+from qeig_bloqs.reporting.formulas import legend
+from qeig_bloqs.reporting.formulas.equations import Sheet
+
+#: A number for each symbol.
+Values = Mapping[Expr, Expr]
+
+_NAMES = {cost: name for cost, (name, _) in legend.COSTS.items()}
 
 
 @attrs.frozen
@@ -42,22 +47,31 @@ class Formula:
     source: str = ""
     claim: str = ""
     notes: tuple[str, ...] = ()
-    _form: Callable[[], Short] | None = attrs.field(default=None, kw_only=True)
+    _form: Callable[[], Short | None] | None = attrs.field(default=None, kw_only=True)
     #: Gives the bloq, or an algorithm's estimate, at some sizes.
     _build: Callable[[Sizes], Any] | None = attrs.field(default=None, kw_only=True)
-    _staged: Sequence[Line] = attrs.field(default=(), kw_only=True)
+    #: Further lines of the long form: a name, its value and a remark.
+    _staged: Sequence[tuple[Expr, Expr, str]] = attrs.field(default=(), kw_only=True)
 
     @functools.cached_property
     def sheet(self) -> Sheet:
         return self._sheet() if callable(self._sheet) else self._sheet
 
     @functools.cached_property
+    def _stated(self) -> Short | None:
+        return None if self._form is None else self._form()
+
+    @property
+    def _has_short(self) -> bool:
+        return self._stated is not None
+
+    @functools.cached_property
     def _short(self) -> Short:
-        return (
-            Short({cost: self.exact(cost) for cost in COSTS})
-            if self._form is None
-            else self._form()
-        )
+        """With no short formula, the exact one in the names of the sheet."""
+        if self._stated is not None:
+            return self._stated
+        named = {e.name: e.value for e in self.sheet.equations}
+        return Short({cost: named[name] for cost, name in _NAMES.items() if name in named})
 
     @property
     def short(self) -> dict[str, Any]:
@@ -71,47 +85,46 @@ class Formula:
 
     @property
     def leading(self) -> dict[str, Leading]:
-        """The short formulas, each with how far it can be from the count."""
-        low = 0.0 if self._short.factor is None else 1 / self._short.factor
-        return {
-            c: Leading(term, low if c in self.bounds else 1.0) for c, term in self.short.items()
-        }
+        """The short formulas. Nothing is proved about how far a bound is above its count."""
+        return {c: Leading(x, 0.0 if c in self.bounds else 1.0) for c, x in self.short.items()}
 
     def exact(self, cost: str) -> Any:
         """The cost in the inputs and in the names of `sheet`."""
-        return self.sheet.lookup(RESULTS[cost])
+        return self.sheet.lookup(_NAMES[cost])
 
-    def value(self, cost: str, values: Mapping[Any, Any]) -> int | None:
+    def value(self, cost: str, values: Values) -> int | None:
         """The exact cost with a number for each symbol, or None outside the formula's domain."""
         try:
-            value = self.sheet.evaluate(RESULTS[cost], values)
+            value = self.sheet.evaluate(_NAMES[cost], values)
         except (ArithmeticError, ValueError):
             return None
         return None if value < 0 else round(value)
 
-    def leading_value(self, cost: str, values: Mapping[Any, Any]) -> float | None:
-        """The short formula at these numbers, with d and s rounded up to powers of two."""
-        return self._evaluated(values)[cost][1]
+    def leading_value(self, cost: str, values: Values) -> float | None:
+        """The short formula at these numbers, or None where it has no value."""
+        value = self._at(self._counted(values)[1])[cost]
+        return None if math.isnan(value) else value
 
-    def _evaluated(self, values: Mapping[Any, Any]) -> dict[str, tuple[Any, Any]]:
-        """Each cost as the call graph counts it, and as its short formula gives it."""
+    def _at(self, inputs: Values) -> dict[Any, float]:
+        if self._has_short:
+            return self._short.evaluate(inputs)
+        exact = {cost: self.value(cost, inputs) for cost in self._short.written}
+        return {cost: math.nan if value is None else value for cost, value in exact.items()}
+
+    def _counted(self, values: Values) -> tuple[dict[str, Any], dict[Expr, Expr]]:
+        """Each cost as the call graph counts it, and the value of each input of the short form."""
         if self._build is None:
-            return {cost: (self.value(cost, values),) * 2 for cost in COSTS}
+            return {cost: self.value(cost, values) for cost in COSTS}, dict(values)
         symbols = attrs.asdict(SYMBOLS, recurse=False)
         sizes = attrs.evolve(LARGE, **{n: values[x] for n, x in symbols.items() if x in values})
-        built = self._build(sizes)
+        built, inputs = self._build(sizes), SYMBOLS.substitutions(sizes)
         if isinstance(built, Estimate):
-            counted = {cost: getattr(built, cost) for cost in COSTS}
-        else:
-            counted = count(built).to_dict() | {"logical_qubits": logical_qubits(built)}
-        padded = attrs.evolve(
-            sizes, d=2 ** ceil_log2(sizes.d), sparsity=2 ** ceil_log2(sizes.sparsity)
-        )
-        numbers = SYMBOLS.substitutions(padded) | self._short.values(built)
-        floats = {symbol: sympy.Float(number) for symbol, number in numbers.items()}
-        return {c: (counted[c], float(term.xreplace(floats))) for c, term in self.short.items()}
+            counted = {cost: getattr(built, cost) for cost in _NAMES}
+            return counted, inputs | built._planned.values(self._short)
+        counted = count(built).to_dict() | {"logical_qubits": logical_qubits(built)}
+        return counted, inputs | self._short.values(built)
 
-    def record(self, cost: str, values: Mapping[Any, Any] | None) -> dict[str, Any]:
+    def record(self, cost: str, values: Values | None) -> dict[str, Any]:
         """One cost's short and exact expressions, and their numbers if `values` are given."""
         leading = self.leading[cost]
         record = {
@@ -126,11 +139,12 @@ class Formula:
         at_values = self.value(cost, values), self.leading_value(cost, values)
         return record | dict(zip(("value", "leading_value"), at_values, strict=True))
 
-    def to_dict(self, values: Mapping[Any, Any] | None = None) -> dict[str, Any]:
+    def to_dict(self, values: Values | None = None) -> dict[str, Any]:
         """The formulas as a JSON object, with their numbers if `values` are given."""
 
         def printed(record: dict[str, Any]) -> dict[str, Any]:
-            return record | {key: str(record[key]) for key in ("short", "exact", "leading")}
+            short = str(_portable(record["short"]))
+            return record | {"short": short, "exact": str(record["exact"]), "leading": short}
 
         return {
             "name": self.name,
@@ -147,8 +161,16 @@ class Formula:
         return [
             {"name": str(e.name), "value": str(e.value), "meaning": e.meaning}
             for e in self.sheet.equations
-            if e.name not in RESULTS.values()
+            if e.name not in _NAMES.values()
         ]
 
     def __repr__(self) -> str:
         return f"Formula({self.name})"
+
+
+def _portable(formula: Expr) -> Expr:
+    """With the padded sizes in SymPy's own functions, so that its text can be parsed back."""
+    return formula.replace(
+        lambda e: type(e).__name__ == "bits",
+        lambda e: sympy.ceiling(sympy.log(*e.args) / sympy.log(2), evaluate=False),
+    )

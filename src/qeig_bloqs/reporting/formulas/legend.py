@@ -20,6 +20,16 @@ RESULTS = {
     "vector_queries": Name("V"),
     "logical_qubits": Name("W"),
 }
+USES = Name("U")
+#: Each cost's symbol and what it counts, in the order in which they are printed.
+COSTS = {
+    "encoding_uses": (USES, "uses of the encoding"),
+    "matrix_queries": (RESULTS["matrix_queries"], "reads of the matrix"),
+    "vector_queries": (RESULTS["vector_queries"], "reads of vectors"),
+    "toffoli": (RESULTS["toffoli"], "Toffolis"),
+    "t_count": (RESULTS["t_count"], "all T gates"),
+    "logical_qubits": (RESULTS["logical_qubits"], "qubits"),
+}
 #: The rows of the default table, in order, under the names that a reader knows.
 TITLES = {
     "table_lookup_qrom": "QROM",
@@ -36,15 +46,9 @@ TITLES = {
     "frobenius_encoding": "Frobenius encoding",
     "gaussian": "Gaussian algorithm",
     "tomography": "Tomography algorithm",
-    "tomography_entrywise": "Tomography algorithm",
     "tomography_of_several": "Tomography for q ≥ 2",
 }
-ALPHAS = {
-    **dict.fromkeys(("entrywise_encoding", "real_entrywise_encoding"), "d times the largest entry"),
-    **dict.fromkeys(("sparse_encoding", "real_sparse_encoding"), "s times the largest entry"),
-    "frobenius_encoding": "the Frobenius norm",
-}
-RESERVED = {*(name.name for name in RESULTS.values()), "e", "pi", "beta"}
+RESERVED = {*(name.name for name, _ in COSTS.values()), "e", "pi", "beta"}
 
 INPUTS = {
     "d": "the dimension, or the length of a table",
@@ -58,6 +62,12 @@ INPUTS = {
     "k": "a number of repetitions, half a polynomial's degree, or a bound on marked items",
     "t": "the duration of a simulation, or the gain of an amplification",
     "C": "the Toffolis of computing one entry",
+}
+PADDED = {
+    "D": "d rounded up to a power of two",
+    "S": "s rounded up to a power of two",
+    "n": "⌈log₂ d⌉",
+    "n_s": "⌈log₂ s⌉",
 }
 
 

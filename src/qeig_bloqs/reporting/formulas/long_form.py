@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 import sympy
 
 from qeig_bloqs.reporting.formulas import legend
+from qeig_bloqs.reporting.formulas.equations import Equation
 from qeig_bloqs.reporting.formulas.formula import Formula
-from qeig_bloqs.reporting.formulas.sheet import Equation
 from qeig_bloqs.reporting.formulas.styles import Style
 
 _NOTATION = (
@@ -22,6 +22,7 @@ _GROUPS = {
     "S": "T gates outside Toffolis, of one call of:",
     "Q": "Matrix queries of one call of:",
     "V": "Vector queries of one call of:",
+    "U": "Uses of the encoding in one call of:",
     "plan": "Parameters:",
     "x": "Abbreviations:",
 }
@@ -43,7 +44,7 @@ def _equations(row: Formula, style: Style) -> Iterator[str]:
     groups: dict[str, list[Equation]] = {title: [] for title in _GROUPS.values()}
     for equation in row.sheet.equations:
         stem = equation.name.name.partition("_")[0]
-        if equation.name in legend.RESULTS.values():
+        if equation.name in (legend.USES, *legend.RESULTS.values()):
             groups[_GROUPS["results"]].append(equation)
         elif stem == "x":
             groups[_GROUPS[stem]].append(equation)
@@ -63,7 +64,9 @@ def parts(rows: Sequence[Formula], style: Style) -> Iterator[str]:
     yield style.paragraph(style.prose(_NOTATION))
     yield from _functions(rows, style)
     for row in rows:
-        yield style.heading(row.name)
+        yield style.heading(f"{row.name}, exactly")
         if row.notes:
             yield style.paragraph(style.prose(" ".join(row.notes)))
+        for name, value, remark in row._staged:
+            yield style.line(f"{style.math(name)} = {style.math(value)}", remark)
         yield from _equations(row, style)

@@ -2,137 +2,171 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
-from qeig_bloqs.algorithms.display import number
-from qeig_bloqs.algorithms.priced_terms import USES
-from qeig_bloqs.costs.short import RANGE, symbol
-from qeig_bloqs.numerics import printing
+import attrs
+import sympy
+
+from qeig_bloqs.costs.short import Short
+from qeig_bloqs.numerals import number
+from qeig_bloqs.numerics.prices import PADDED, Expr, Range, symbol
 from qeig_bloqs.reporting.formulas import legend
-from qeig_bloqs.reporting.formulas.formula import Formula
+from qeig_bloqs.reporting.formulas.formula import Formula, Values
 from qeig_bloqs.reporting.formulas.styles import Row, Style
 
-_DIGITS = 3
-
-Values = Mapping[Any, Any] | None
-
-_COSTS = (
-    "Tof counts Toffolis, T all T gates, Q and V reads of the matrix and of vectors, and W qubits."
-)
-_USES = "U counts uses of the encoding, Tof Toffolis, and W qubits."
-_NAMES = {"encoding_uses": USES, **legend.RESULTS}
 _PARTS = "C_X, T_X, Q_X and W_X are those of one call of the part X, whose V adds up as its Q does."
-_LOGARITHMS = {"n": "log₂ d", "n_s": "log₂ s"}
 
-Meaning = tuple[str, str]
-
-
-def _own_meanings(formula: Formula) -> list[Meaning]:
-    quantities = formula._short.where.items()
-    return list(dict.fromkeys((x.part or printing.text(name), x.meaning) for name, x in quantities))
+#: A symbol, and what it is.
+Meaning = tuple[Expr, str]
 
 
-def _shared(rows: Sequence[Formula]) -> list[Meaning]:
-    """The symbols that mean the same in several rows. The others are explained in their own."""
-    counts = Counter(meaning for row in rows for meaning in _own_meanings(row))
-    most = {name: meaning for (name, meaning), n in reversed(counts.most_common()) if n > 1}
-    return list(most.items())[::-1]
-
-
-def _explained(meanings: Iterable[Meaning]) -> str:
-    return "; ".join(f"{name} is {meaning}" for name, meaning in meanings)
-
-
-def _is_implied(cost: str, written: Mapping[str, Any]) -> bool:
+def _is_implied(cost: str, short: Short) -> bool:
     """Whether it is 0 and of no interest, or only adds up the vector queries of the parts."""
-    value = written[cost]
+    value = short.written[cost]
     if cost == "vector_queries":
-        renamed = {x: symbol(f"Q{x.name[1:]}") for x in value.free_symbols if x.name[:2] == "V_"}
-        return value == 0 or (
-            bool(renamed) and value.xreplace(renamed) == written["matrix_queries"]
-        )
+        of_parts = (x for x in value.free_symbols if x in short.where and x.name[:2] == "V_")
+        renamed = {x: symbol(f"Q{x.name[1:]}") for x in of_parts}
+        if renamed and value.xreplace(renamed) == short.written["matrix_queries"]:
+            return True
     return value == 0 and cost != "toffoli"
 
 
-def _row(formula: Formula, shared: list[Meaning], values: Values, style: Style) -> Row:
-    short, costs = formula._short, []
-    numbers = None if values is None else formula._evaluated(values)
-    for cost, name in _NAMES.items():
-        if cost not in short.written or _is_implied(cost, short.written):
-            continue
-        sign, remark = style.at_most if cost in short.bounds else "=", ""
-        if numbers is not None:
-            counted, given = numbers[cost]
-            remark = f"counted {number(counted)}"
-            if cost in short.bounds:
-                holds = counted <= given <= counted * (short.factor or math.inf)
-                remark += f", bound {number(given)}" if holds else ", outside the bound's range"
-        costs.append(
-            (f"{style.math(name)} {sign} {style.math(short.written[cost], _DIGITS)}", remark)
+def _costs(short: Short) -> list[str]:
+    return [x for x in legend.COSTS if x in short.written and not _is_implied(x, short)]
+
+
+def _meanings(short: Short) -> list[Meaning]:
+    """Of a row's symbols that are neither the catalog's inputs nor mere abbreviations."""
+    verb = "bounds" if short.bounds else "is"
+    own = {symbol(x.part) if x.part else name: f"is {x.meaning}" for name, x in short.where.items()}
+    named = {name: f"{verb} {meaning}" for name, meaning in short.meanings.items()}
+    return list((named | own).items())
+
+
+@attrs.frozen(slots=False)
+class Page:
+    """Some rows in one style. What several of them share is said once, in the notes."""
+
+    rows: Sequence[Formula]
+    values: Values | None
+    style: Style
+
+    @property
+    def _shorts(self) -> list[Short]:
+        return [row._short for row in self.rows if row._has_short]
+
+    def _shared(self) -> list[Meaning]:
+        counts = Counter(meaning for short in self._shorts for meaning in _meanings(short))
+        most = {name: meaning for (name, meaning), n in reversed(counts.most_common()) if n > 1}
+        return [meaning for meaning in counts if meaning in most.items()]
+
+    def _explained(self, meanings: Iterable[Meaning]) -> list[str]:
+        style = self.style
+        return [f"{style.inline(style.math(x))} {style.prose(words)}" for x, words in meanings]
+
+    def _limits(self, limits: Range) -> str:
+        return ", ".join(self.style.inline(self.style.between(*x)) for x in limits.items())
+
+    def _given(self, values: Values) -> str:
+        write = self.style
+        return ", ".join(
+            write.inline(f"{write.math(x)} = {write.number(value)}") for x, value in values.items()
         )
-    names = [
-        f"{style.math(name)} = {style.math(value, _DIGITS)}" for name, value in short.names.items()
-    ]
-    meanings = [meaning for meaning in _own_meanings(formula) if meaning not in shared]
-    if formula.name in legend.ALPHAS:
-        meanings.insert(0, ("α", legend.ALPHAS[formula.name]))
-    title = legend.TITLES.get(formula.name, formula.name)
-    return Row(title, formula.source, formula.claim, costs, names, _explained(meanings))
 
+    def _is_common(self, ratio: Expr, short: Short) -> bool:
+        """Whether it is one of the catalog's inputs, with its usual meaning."""
+        return str(ratio) in legend.INPUTS and ratio not in short.where | short.names
 
-def _count_uses(rows: Sequence[Formula]) -> bool:
-    return any("encoding_uses" in row._short.written for row in rows)
+    def _row(self, formula: Formula, title: str) -> Row:
+        if not formula._has_short:
+            remark = self.style.prose("No short bound is proved. The exact form is below.")
+            return Row(formula.name, title, formula.source, formula.claim, [], [], [remark])
+        short, style = formula._short, self.style
+        costs = dict.fromkeys(_costs(short), "")
+        words = ["; ".join(self._explained(x for x in _meanings(short) if x not in self._shared()))]
+        own = {x: ends for x, ends in short.range.items() if not self._is_common(x, short)}
+        if holds := list(filter(None, [self._limits(own), style.prose(short.condition)])):
+            words.append(f"for {', and if '.join(holds)}" if own else f"if {holds[0]}")
+        if self.values is not None:
+            words += self._evaluate(formula, self.values, costs)
+        signs = {cost: style.at_most if cost in short.bounds else "=" for cost in costs}
+        lines = [
+            (f"{style.math(legend.COSTS[x][0])} {signs[x]} {style.full(short.written[x])}", remark)
+            for x, remark in costs.items()
+        ]
+        names = [f"{style.math(x)} = {style.full(value)}" for x, value in short.names.items()]
+        words = list(filter(None, words))
+        return Row(formula.name, title, formula.source, formula.claim, lines, names, words)
 
+    def _evaluate(self, formula: Formula, values: Values, remarks: dict[str, str]) -> Iterator[str]:
+        """Fills in each cost's remark, and gives the values of the row's own symbols."""
+        short, (counted, inputs) = formula._short, formula._counted(values)
+        found, broken = formula._at(inputs), short.outside(inputs)
+        for cost in remarks:
+            remarks[cost] = f"counted {number(counted[cost])}"
+            if cost in short.bounds and broken is None:
+                remarks[cost] += f", bound {number(found[cost])}"
+        if broken is not None:
+            limit = self._limits({broken: short.range[broken]})
+            yield f"outside the bound's range, which has {limit}"
+        shown = {x: inputs[x] for x in short.where if x not in short.names}
+        if broken is None:
+            shown |= {x: float(f"{found[x]:.3g}") for x in short.names}
+        if shown:
+            yield f"here {self._given(shown)}"
 
-def _symbols(rows: Sequence[Formula]) -> str:
-    values = (x for row in rows for x in (*row._short.written.values(), *row.short.values()))
-    used = {name.name for value in values for name in value.free_symbols}
-    if _count_uses(rows):  # Such a row explains its own symbols.
-        used &= _LOGARITHMS.keys()
-    inputs = legend.INPUTS | _LOGARITHMS
-    meanings = [(printing.text(symbol(name)), inputs[name]) for name in inputs if name in used]
-    return f"Here {_explained([*meanings, *_shared(rows)])}."
+    def table(self, titles: dict[str, str]) -> list[Row]:
+        return [self._row(row, titles.get(row.name, row.name)) for row in self.rows]
 
+    def _inputs(self) -> list[sympy.Symbol]:
+        """The catalog's symbols and the padded sizes on the page, and what they pad."""
+        used: set[sympy.Symbol] = set()
+        for short in self._shorts:
+            used |= short.needs - short.where.keys() - short.names.keys()
+        by_name = {name.name: name for name in used}
+        return [by_name[name] for name in legend.INPUTS | legend.PADDED if name in by_name]
 
-def _ranges(rows: Sequence[Formula]) -> Iterator[str]:
-    groups: dict[tuple[float | None, str], list[str]] = {}
-    for row in rows:
-        if row.bounds:
-            key = row._short.factor, row._short.holds
-            groups.setdefault(key, []).append(legend.TITLES.get(row.name, row.name))
-    for (factor, holds), names in groups.items():
-        whose = (
-            "A part's bound"
-            if holds == RANGE
-            else f"{' and '.join(dict.fromkeys(names))}: the bound"
-        )
-        within = "holds" if factor is None else f"is within {factor:g} times the count"
-        yield f"{whose} {within} for {holds}."
+    def costs(self) -> str:
+        """What the left-hand sides count."""
+        shown = {cost for short in self._shorts for cost in _costs(short)}
+        pairs = [meaning for cost, meaning in legend.COSTS.items() if cost in shown]
+        if not pairs:
+            return ""
+        first, *others = pairs
+        counts = ", ".join(self._explained([(first[0], f"counts {first[1]}"), *others]))
+        has_parts = any(x.part for short in self._shorts for x in short.where.values())
+        return f"{counts}. {self.style.prose(_PARTS)}" if has_parts else f"{counts}."
 
+    def meanings(self) -> list[str]:
+        """One clause for each symbol that no single row explains."""
+        known = legend.INPUTS | legend.PADDED
+        inputs = [(name, f"is {known[name.name]}") for name in self._inputs()]
+        return self._explained([*inputs, *self._shared()])
 
-def notes(rows: Sequence[Formula], setting: str) -> list[str]:
-    if _count_uses(rows):
-        remarks = (note for row in rows for note in row.notes)
-        return [f"{setting} {_USES} {_symbols(rows)}", " ".join([*_ranges(rows), *remarks])]
-    has_parts = any(x.part for row in rows for x in row._short.where.values())
-    costs = f"{_COSTS} {_PARTS}" if has_parts else _COSTS
-    return [f"{setting} {costs}", _symbols(rows), " ".join(_ranges(rows))]
+    def holds(self) -> str:
+        """The range in which every bound on the page is proved."""
+        common: dict[Expr, tuple[float, float]] = {}
+        for short in self._shorts:
+            for name, (low, high) in short.range.items():
+                if self._is_common(name, short):
+                    least, most = common.get(name, (low, high))
+                    common[name] = max(least, low), min(most, high)
+        ordered = {name: common[name] for name in self._inputs() if name in common}
+        return f"The bounds are proved for {self._limits(ordered)}." if ordered else ""
 
+    def evaluated(self) -> str:
+        if self.values is None:
+            return ""
+        given = {name: self.values[name] for name in self._inputs() if name in self.values}
+        padded = {x: PADDED[x].xreplace(given) for x in self._inputs() if x in PADDED}
+        given |= {name: int(value) for name, value in padded.items()}
+        return f"Evaluated at {self._given(given)}." if given else ""
 
-def table(rows: Sequence[Formula], values: Values, style: Style) -> list[Row]:
-    return [_row(row, _shared(rows), values, style) for row in rows]
-
-
-def staged(row: Formula, style: Style) -> Iterator[str]:
-    """An algorithm's exact cost in the parameters of its plan."""
-    if row._staged:
-        yield style.paragraph(
-            style.prose(
-                f"{legend.TITLES.get(row.name, row.name)}, exactly, in the stages of its plan:"
-            )
-        )
-    for name, value, remark in row._staged:
-        yield style.line(f"{style.math(name)} = {style.math(value)}", remark)
+    def notes(self, setting: str) -> list[str]:
+        meanings = "; ".join(self.meanings())
+        paragraphs = [
+            [self.style.prose(setting), self.evaluated(), self.costs()],
+            [meanings and f"Here {meanings}.", self.holds()],
+        ]
+        return [text for parts in paragraphs if (text := " ".join(filter(None, parts)))]

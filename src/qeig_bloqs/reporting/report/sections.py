@@ -10,7 +10,7 @@ from concurrent.futures import Executor
 
 import attrs
 
-from qeig_bloqs.algorithms import display, priced
+from qeig_bloqs.algorithms import display
 from qeig_bloqs.algorithms.display import Table, duration, number
 from qeig_bloqs.algorithms.estimates import Estimate
 from qeig_bloqs.algorithms.registry import METHODS, applicable_methods
@@ -212,10 +212,8 @@ class Findings:
 
     def formulas(self) -> Iterator[Block]:
         chosen = next((e for e in self.estimates if PLAN["encoding"].applies_to(e.method)), None)
-        # Only tomography has a formula for a guess or a norm bound.
-        is_alone = chosen is not None and priced.is_needed(self.problem, "vectors")
         table = formulas(
-            [chosen.method] if chosen and is_alone else self.choices.methods,
+            self.choices.methods,
             self.problem,
             memory=self.choices.memories[0],
             schedule=self.choices.options["schedule"],

@@ -45,6 +45,7 @@ def _banded(request: Request, *, by_slot: bool) -> BandedEncoding:
 class Banded(EncodingKind[BandedEncoding]):
     name = "banded"
     options = ("bands",)
+    is_stated_in_s = chooses_access = True
 
     def build(self, request: Request) -> list[BandedEncoding]:
         return [_banded(request, by_slot=by_slot) for by_slot in request.accesses]

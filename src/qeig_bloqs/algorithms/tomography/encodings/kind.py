@@ -6,12 +6,23 @@ import abc
 from collections.abc import Mapping
 from typing import ClassVar, Generic, TypeVar
 
+import attrs
+
 from qeig_bloqs.algorithms.tomography.encodings.request import Request
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.memory.entries import EntryOracle
 from qeig_bloqs.matrices import Problem
+from qeig_bloqs.numerics.prices import Expr, Names, Price
 
 E = TypeVar("E", bound=Encoding)
+
+
+@attrs.frozen
+class UsePrice:
+    """Bounds on one use of an encoding, as `usage.ENCODING` and `usage.ANCILLAS` describe them."""
+
+    price: Price
+    ancillas: Expr
 
 
 class EncodingKind(abc.ABC, Generic[E]):
@@ -24,6 +35,10 @@ class EncodingKind(abc.ABC, Generic[E]):
     preprocessing: ClassVar[str | None] = None
     #: The options of `estimate` that only this encoding takes. Each is also one of its parameters.
     options: ClassVar[tuple[str, ...]] = ()
+    #: Whether its formulas are in the sparsity s where no problem is given.
+    is_stated_in_s: ClassVar[bool] = False
+    #: Whether it reads by row and column or through the position oracle, as the sizes make cheaper.
+    chooses_access: ClassVar[bool] = False
     #: The name of its share of ε.
     error_share: ClassVar[str] = "entry rounding"
 
@@ -42,6 +57,14 @@ class EncodingKind(abc.ABC, Generic[E]):
     def notes(self, problem: Problem, encoding: E) -> tuple[str, ...]:
         """What a reader of the estimate has to be told."""
         return ()
+
+    def price(self, request: Request, encoding: E, names: Names) -> UsePrice | None:
+        """The short formula of one use of this variant. It states α too, as `names[alpha]`.
+
+        The request's errors are symbols, and its problem only says whether entries are complex.
+        Without a formula, α and the costs of a use are inputs of the algorithm's.
+        """
+        return None
 
 
 def oracle_parameters(oracle: EntryOracle) -> dict[str, object]:

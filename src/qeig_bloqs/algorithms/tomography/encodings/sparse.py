@@ -9,6 +9,7 @@ from qeig_bloqs.bloqs.encodings.matrix import SparseEncoding
 
 class Sparse(EncodingKind[SparseEncoding]):
     name = "sparse"
+    is_stated_in_s = True
 
     def build(self, request: Request) -> list[SparseEncoding]:
         oracle = request.oracle(request.error, by_slot=True)

@@ -32,7 +32,7 @@ class Bound:
         needed, lines = set(self.value.free_symbols), []
         for name, value in reversed(list(self.names.items())):
             if name in needed:
-                lines.append(f"{write(name, _DIGITS)} = {write(value, _DIGITS)}")
+                lines.append(f"{write(name, printing.ALL)} = {write(value, printing.ALL)}")
                 needed |= value.free_symbols
         return lines
 
@@ -45,9 +45,6 @@ Steps = tuple[tuple[Any, Any], ...]
 
 #: A count with no more nodes than this is written out.
 _PLAIN_NODES = 24
-
-#: The significant digits of a bound's constants.
-_DIGITS = 3
 
 _SERIAL = itertools.count()
 
@@ -86,15 +83,15 @@ class Abridged(Folded):
         if not (found := self.bound and self.bound()):
             return str(self)
         names = found.where(printing.text)
-        lines = [f"{self} ≤ {printing.text(found.value, _DIGITS)}"]
-        lines += [f"with {', '.join(names)}"] * bool(names)
-        return "\n  ".join([*lines, found.holds])
+        lines = [f"{self} ≤ {printing.text(found.value, printing.ALL)}"]
+        lines += [f"{'     ' if i else 'with '}{name}" for i, name in enumerate(names)]
+        return "\n  ".join(filter(None, [*lines, found.holds]))
 
     def typeset(self) -> tuple[str, str]:
         """LaTeX for the count and its bound, and where that holds."""
         if not (found := self.bound and self.bound()):
             return sympy.latex(self), ""
-        formula = rf"{sympy.latex(self)} \le {printing.latex(found.value, _DIGITS)}"
+        formula = rf"{sympy.latex(self)} \le {printing.latex(found.value, printing.ALL)}"
         if names := found.where(printing.latex):
             lines = r" \\ ".join(rf"\displaystyle {line}" for line in (formula, *names))
             formula = rf"\begin{{array}}{{l}}{lines}\end{{array}}"
