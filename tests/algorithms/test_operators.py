@@ -143,7 +143,7 @@ def test_an_encodings_coarse_rotations_count_as_its_error():
 )
 def test_bad_encodings_are_refused(encoding, gap, cause):
     with pytest.raises(qe.InputError, match=cause):
-        qe.Problem.from_encoding(encoding, gap)
+        qe.estimate(qe.Problem.from_encoding(encoding, gap))
 
 
 @pytest.mark.parametrize("task", ["state", "eigenvalue"])

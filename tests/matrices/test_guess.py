@@ -33,6 +33,12 @@ def test_labels_are_matched(written, names):
         assert "matched the guess's entries by their labels" in problem.notes
 
 
+def test_a_title_above_a_guess(written):
+    scores = pd.Series(nx.eigenvector_centrality_numpy(graph := graph_on(NAMES[0][:2] + [*"xyz"])))
+    text = "Scores of May,\n" + scores.sort_values().rename_axis("node").to_csv(header=["score"])
+    assert Problem.from_matrix(graph, guess=written(text)).overlap == pytest.approx(1)
+
+
 def test_labels_that_do_not_match():
     scores = pd.Series(nx.eigenvector_centrality_numpy(graph := graph_on(NAMES[0])))
     assert Problem.from_matrix(graph, guess=scores.reset_index(drop=True)).overlap > 0.999

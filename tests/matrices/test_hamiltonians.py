@@ -94,7 +94,7 @@ def test_a_long_chain_is_measured_without_its_matrix(monkeypatch):
 
 def test_past_twenty_qubits_the_gap_is_stated_in_its_own_units():
     with pytest.raises(InputError, match="up to 20 qubits.*state --gap"):
-        Problem.from_matrix(ising(21), which="smallest")
+        Problem.from_matrix(ising(21), which="smallest").require_gap()
     problem = Problem.from_matrix(ising(40), which="smallest", gap=0.99)
     assert (problem.d, problem.scale, problem.exact_norm) == (2**40, 99, False)
     assert problem.gap == pytest.approx(0.01)

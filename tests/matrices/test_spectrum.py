@@ -145,6 +145,6 @@ def test_empty_rows_count_as_zero_eigenvalues_and_keep_their_numbers():
     matrix = scipy.sparse.coo_array(([2.0, -1], ([70, 9000], [70, 9000])), shape=(10**4, 10**4))
     assert Problem.from_matrix(matrix, which="largest").gap == pytest.approx(1)
     with pytest.raises(InputError, match="no gap after eigenvalue 2; use --top 1"):
-        Problem.from_matrix(matrix, which="largest", q=2)
+        Problem.from_matrix(matrix, which="largest", q=2).require_gap()
     with pytest.raises(InputError, match=r"\(71, 9001\).*PageRank"):
         Problem.from_matrix(scipy.sparse.coo_array(([1], ([70], [9000])), shape=matrix.shape))

@@ -61,7 +61,7 @@ def _power_of_two(size: Any) -> str | None:
 
 def problem_line(problem: Problem) -> str:
     """The request and its promises, under the names of their fields."""
-    values = problem.to_dict()
+    values = {name: value for name, value in problem.to_dict().items() if value is not None}
     if (power := _power_of_two(problem.d)) is not None:
         values |= {name: power for name in ("d", "sparsity") if values[name] == problem.d}
     if operator_of(problem) is not None:  # The notes give its units.
@@ -78,7 +78,9 @@ def problem_notes(problem: Problem, *, brief: bool = False) -> list[str]:
         notes.append(f"The constant {number(problem.offset, 6)} is added classically.")
     if problem.has_data and not brief:
         notes.append(f"The matrix was divided by its norm, {number(problem.scale, 6)}.")
-    if (operator := operator_of(problem)) is not None:
+    if (operator := operator_of(problem)) is not None and problem.gap is None:
+        notes.append(f"In the operator's units, α is {number(operator.alpha, 6)}.")
+    elif operator is not None:
         gap, alpha = number(problem.gap * problem.scale, 4), number(operator.alpha, 6)
         notes.append(
             f"The gap above is at norm 1. In the operator's units it is {gap}, and α is {alpha}."

@@ -330,6 +330,8 @@ def estimate(
         raise InputError("expected a Problem; for a matrix, use Problem.from_matrix(A)")
     chosen = options.checked(arguments)
     require_task_of(precision, task)
+    if task != "eigenvalue" or schedule == "paper":
+        problem.require_gap()
     if schedule == "paper" and (precision is not None or problem.overlap is not None):
         raise InputError("the paper has no guess and no --precision; use --schedule tuned")
     model = as_memory(memory, entry_toffolis=entry_toffolis, oracle=oracle)

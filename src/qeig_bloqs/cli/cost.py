@@ -119,6 +119,8 @@ def _verdict(
     from qeig_bloqs.matrices.problem import operator_of
     from qeig_bloqs.studies.growth import NO_BASELINE
 
+    if classical is None and estimates[0].problem.gap is None:
+        return "The classical counts need a gap, so there is no comparison."
     if classical is None:
         return f"{NO_BASELINE.capitalize()}."
     time = _time_verdict(estimates, classical["seconds"], machine)

@@ -185,8 +185,6 @@ class ProblemOptions(Group):
         elif reading := self.among(options.READING):
             flag = options.READING[next(iter(reading))].flag
             raise InputError(f"{flag} describes a file; give MATRIX, not --d")
-        elif "gap" not in self.given:
-            raise InputError("a size has no gap to measure; add --gap, as in --gap 0.1")
 
 
 #: Where these are left out, a command that compares takes several values.

@@ -7,8 +7,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from qeig_bloqs.errors import InputError
+from qeig_bloqs.errors import InputError, TooLargeError
 from qeig_bloqs.matrices.data import MatrixData
+from qeig_bloqs.matrices.idle import idle_note, without_idle
 from qeig_bloqs.matrices.limits import MAX_SIZE_BITS
 from qeig_bloqs.matrices.parameters import as_real, brief, certainly, is_symbolic, widest_gap
 from qeig_bloqs.matrices.paulis import PauliMatrix, PauliTerms
@@ -35,6 +36,8 @@ class Operator:
         offset: the multiple of the identity that was taken out, and is added to eigenvalues.
         error: how far the encoded matrix may be from the Hermitian one that is meant.
         is_hermitian: whether the encoded matrix is known to be exactly Hermitian.
+        idle: the places of the qubits that were left out.
+        unmeasured: why it was not measured, if it was not.
     """
 
     source: Any
@@ -45,6 +48,8 @@ class Operator:
     offset: float = 0.0
     error: Any = 0.0
     is_hermitian: bool = True
+    idle: tuple[int, ...] = attrs.field(default=(), kw_only=True)
+    unmeasured: str = attrs.field(default="a gap was stated", eq=False, kw_only=True)
 
     @property
     def terms(self) -> PauliTerms | None:
@@ -84,17 +89,32 @@ def of_paulis(
     _require_hermitian_order(which)
     # A constant changes no order by value, and would only raise α.
     terms, offset = (terms, 0.0) if which == "magnitude" else terms.without_constant()
-    operator = Operator(terms, terms.qubits, terms.one_norm, terms.is_complex, reading, offset)
-    if terms.qubits > (_CHECKED_QUBITS if gap_stated else MEASURED_QUBITS):
-        if not gap_stated:
-            raise InputError(
-                f"a gap is measured on up to {MEASURED_QUBITS} qubits, and this Hamiltonian has "
-                f"{terms.qubits}; state --gap, in the Hamiltonian's units"
-            )
+    terms, idle = without_idle(terms, q)
+    operator = Operator(
+        terms, terms.qubits, terms.one_norm, terms.is_complex, reading, offset, idle=idle
+    )
+    if terms.qubits > MEASURED_QUBITS:
+        reason = f"that is done on up to {MEASURED_QUBITS} qubits, and these are {terms.qubits}"
+        return attrs.evolve(operator, unmeasured=reason), None
+    if gap_stated and terms.qubits > _CHECKED_QUBITS:
         return operator, None
     weights = np.divide(terms.coefficients, operator.alpha)
-    spectrum = measure_spectrum(PauliMatrix(terms.words, weights), 2**terms.qubits, q, which)
+    try:
+        spectrum = measure_spectrum(PauliMatrix(terms.words, weights), 2**terms.qubits, q, which)
+    except TooLargeError as error:
+        return attrs.evolve(operator, unmeasured=str(error).partition(";")[0]), None
     return operator, _data(operator, PauliMatrix(terms.words, weights / spectrum.norm), spectrum)
+
+
+def notes(operator: Operator, which: str, data: MatrixData | None) -> tuple[str, ...]:
+    """Where the answer may not be the one that a Hamiltonian's owner has in mind."""
+    found = (idle_note(operator.idle, operator.qubits),) if operator.idle else ()
+    if which == "magnitude" and (data is None or data.spectrum.values[0] > 0):
+        found += (
+            f"the largest magnitude {'may be' if data is None else 'is'} the top of this "
+            "spectrum; for the ground state, use --which smallest",
+        )
+    return found
 
 
 def _stated(given: Any, encoding: Any) -> Operator:
@@ -112,9 +132,7 @@ def _stated(given: Any, encoding: Any) -> Operator:
     return Operator(encoding, qubits, alpha, True, reading, error=error, is_hermitian=error == 0)
 
 
-def of_encoding(
-    given: Any, q: int, which: str, gap_stated: bool
-) -> tuple[Operator, MatrixData | None]:
+def of_encoding(given: Any, q: int, which: str) -> tuple[Operator, MatrixData | None]:
     """The operator, and its measurements if its block can be simulated."""
     # Only this input needs the layers below, which take seconds to import.
     from qualtran import DecomposeNotImplementedError, DecomposeTypeError
@@ -136,12 +154,7 @@ def of_encoding(
             raise InputError(f"it acts on more than {_SIMULATED_QUBITS} qubits")
         found = given_block(encoding)
     except (InputError, DecomposeNotImplementedError, DecomposeTypeError) as error:
-        if gap_stated:
-            return operator, None
-        raise InputError(
-            f"the encoding's gap cannot be measured ({str(error).partition(';')[0]}); state the "
-            "gap, in the operator's own units"
-        ) from None
+        return attrs.evolve(operator, unmeasured=str(error).partition(";")[0]), None
     return _measured(operator, found, q, which)
 
 
@@ -168,10 +181,10 @@ def _measured(
 
 def scaled_gap(gap: Any, operator: Operator, data: MatrixData | None, q: int, which: str) -> Any:
     """A gap in the operator's units, or else the measured one, on the scale of the problem."""
+    if gap is None:
+        return None if data is None else data.spectrum.gap(q)
     if data is not None:
         data.spectrum.require_gap(q, data.d)
-        if gap is None:
-            return data.spectrum.gap_bounds(q)[0]
     gap, scale = as_real("gap", gap), operator.alpha if data is None else data.scale
     if certainly(gap <= 0) or (data is None and certainly(gap > widest_gap(which) * scale)):
         raise InputError(

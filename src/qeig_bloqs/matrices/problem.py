@@ -1,6 +1,5 @@
 """What is asked: a matrix or only its size, the promises about it, and the accuracy wanted."""
 
-import math
 import os
 from collections.abc import Sequence
 from typing import Any
@@ -13,15 +12,15 @@ from qeig_bloqs.matrices import operators, promises
 from qeig_bloqs.matrices.data import MatrixData
 from qeig_bloqs.matrices.guess import as_guess, fitted
 from qeig_bloqs.matrices.hamiltonians import as_pauli_terms
+from qeig_bloqs.matrices.idle import active_part
 from qeig_bloqs.matrices.labelled import Matrix, entries, to_dense
-from qeig_bloqs.matrices.limits import MAX_DENSE_DIMENSION, MAX_SIZE_BITS
+from qeig_bloqs.matrices.levels import Level, level_of
+from qeig_bloqs.matrices.limits import MAX_DENSE_DIMENSION
 from qeig_bloqs.matrices.operators import Operator
 from qeig_bloqs.matrices.options import ReadOptions
 from qeig_bloqs.matrices.parameters import (
     as_integer,
     as_real,
-    brief,
-    certainly,
     check_gap,
     is_symbolic,
 )
@@ -45,6 +44,7 @@ class Problem:
         d: the length of the vectors asked for. Under `singular`, the number of columns.
         gap: the promised gap γ after the q-th value: |λ_q| − |λ_(q+1)| by `magnitude`,
             |λ_q − λ_(q+1)| for `largest` and `smallest`, and σ_q − σ_(q+1) for `singular`.
+            None if the matrix has none, or none is known. An eigenvalue alone needs none.
         eps: the error ε allowed in the answer.
         delta: the chance δ of missing that.
         q: how many eigenvectors.
@@ -56,11 +56,12 @@ class Problem:
         exact_norm: if False, the norm is only promised to be at most 1.
         guess: a start vector, a file of one, or a basis state by its index or its bits. Entries
             with labels are matched by label.
-        overlap: a lower bound on |⟨guess, v₁⟩|. For costs alone it needs no `guess`.
+        overlap: a lower bound on |⟨guess, v₁⟩|, for the eigenvector v₁ of the first level that is
+            nearest to the guess. For costs alone it needs no `guess`.
     """
 
     d: Any
-    gap: Any
+    gap: Any = None
     eps: Any = 0.01
     delta: Any = 0.1
     q: Any = 1
@@ -75,40 +76,43 @@ class Problem:
     _operator: Operator | None = attrs.field(default=None, kw_only=True)
     _data: MatrixData | None = attrs.field(default=None, kw_only=True)
     _unstated: tuple[str, ...] = attrs.field(default=(), kw_only=True, eq=False)
+    _level: Level | None = attrs.field(default=None, kw_only=True, eq=False)
 
     def __attrs_post_init__(self) -> None:
         for name in ("d", "q"):
             object.__setattr__(self, name, as_integer(name, getattr(self, name)))
-        for name in ("gap", "eps", "delta", "max_entry"):
+        for name in ("eps", "delta", "max_entry") + (() if self.gap is None else ("gap",)):
             object.__setattr__(self, name, as_real(name, getattr(self, name)))
         promises.check_request(self.gap, self.eps, self.delta, self.q, self.which)
-        if certainly(self.d < 2) or certainly(self.d > 2**MAX_SIZE_BITS):
-            raise InputError(f"d is {brief(self.d)}; give a size from 2 to 2^{MAX_SIZE_BITS}")
-        longest_row = self.d if self._data is None else max(self.d, self.dimension - self.d)
-        if certainly(self.sparsity < 1) or certainly(self.sparsity > longest_row):
-            raise InputError(
-                f"sparsity is {brief(self.sparsity)}; give the most nonzeros in a row, "
-                f"from 1 to {brief(longest_row)}"
-            )
-        if certainly(self.max_entry <= 0) or certainly(self.max_entry > 1):
-            raise InputError(
-                f"max_entry is {brief(self.max_entry)}; give a value above 0 and at most 1, "
-                "for the matrix scaled to norm 1"
-            )
+        promises.check_sizes(self, self._data)
         if self._operator is not None:
             promises.check_operator(self, self._operator)
         if self._data is None:
             promises.check_possible(self)
         else:
-            promises.check_against(self, self._data)
-        if self.guess is not None:
-            object.__setattr__(self, "guess", fitted(self.guess, self.d, self.labels))
+            promises.check_fit(self, self._data)
+        self._follow_guess()
+        if self._data is not None:
+            promises.check_against(self, self._require_data())
         if self.guess is not None or self.overlap is not None:
             unstated = self._unstated + ("overlap",) * (self.overlap is None)
-            object.__setattr__(self, "overlap", promises.checked_overlap(self))
+            object.__setattr__(self, "overlap", promises.checked_overlap(self, self._level))
             object.__setattr__(self, "_unstated", unstated)
         if self.guess is not None and self.guess.is_complex:
             object.__setattr__(self, "is_complex", True)
+
+    def _follow_guess(self) -> None:
+        """Measure from the guess, unless that was done for the problem that this one copies."""
+        level = None
+        if self.guess is not None or self.overlap is not None:
+            promises.check_guided(self)
+        if self.guess is not None:
+            object.__setattr__(self, "guess", guess := fitted(self.guess, self.d, self.labels))
+            guess.require_fit(self.d)
+            if self._level is not None and self._level.guess == guess:
+                return
+            level = None if self._data is None else level_of(guess, self._data)
+        object.__setattr__(self, "_level", level)
 
     @classmethod
     def from_matrix(
@@ -166,6 +170,8 @@ class Problem:
                     "--covariance and the options on rows and columns"
                 )
             found = operators.of_paulis(*hamiltonian, q, which, gap is not None)
+            if request["guess"] is not None and (idle := found[0].idle):
+                request["guess"] = active_part(request["guess"], idle, found[0].qubits)
             return cls._of_operator(*found, gap, request)
         if hasattr(A, "signal_state"):
             raise InputError("this is a block-encoding; use Problem.from_encoding")
@@ -185,7 +191,8 @@ class Problem:
         source = as_labelled_matrix(A, options)
         try:
             data = MatrixData.measure(source, q, which, covariance)
-            data.spectrum.require_gap(q, data.d)
+            if which in ("magnitude", "singular") or len(data.spectrum.values) <= q:
+                data.spectrum.require_gap(q, data.d)
         except InputError as error:
             if not isinstance(A, str | os.PathLike):
                 raise
@@ -225,12 +232,12 @@ class Problem:
 
         Args:
             encoding: the block-encoding, which may be a `BlackBoxEncoding`.
-            gap: in the operator's own units.
+            gap: in the operator's own units. An eigenvalue alone needs none.
             eps, delta, q, which, exact_norm, guess, overlap: as for `Problem`.
             is_complex: False promises a real matrix. One that is not measured counts as complex.
         """
         request = _request(eps, delta, q, which, exact_norm, guess, overlap)
-        operator, data = operators.of_encoding(encoding, request["q"], which, gap is not None)
+        operator, data = operators.of_encoding(encoding, request["q"], which)
         if is_complex is not None:
             operator = attrs.evolve(operator, is_complex=is_complex)
         return cls._of_operator(operator, data, gap, request)
@@ -294,9 +301,16 @@ class Problem:
         """Which of `gap`, `sparsity`, `max_entry` and `overlap` were measured, not stated."""
         if self._data is None:
             return ()
-        values = _measurements(self._data, self.q)
-        values["overlap"] = math.nan if self.guess is None else promises.measured_overlap(self)
-        return tuple(name for name in self._unstated if getattr(self, name) == values[name])
+        values = _measurements(self._require_data(), self.q)
+        values["overlap"] = self._level and self._level.overlap
+        found = (name for name in self._unstated if values[name] is not None)
+        return tuple(name for name in found if getattr(self, name) == values[name])
+
+    def require_gap(self) -> Any:
+        """The gap, or an `InputError` that says why there is none and what to do."""
+        if self.gap is not None:
+            return self.gap
+        raise promises.missing_gap(self, self._operator, self._data and self._require_data())
 
     @property
     def measured_gap(self) -> float:
@@ -313,10 +327,14 @@ class Problem:
     def notes(self) -> tuple[str, ...]:
         """One-line remarks on how the input was read and measured."""
         notes = () if self.guess is None else self.guess.notes
+        if self._operator is not None:
+            notes += operators.notes(
+                self._operator, self.which, self._data and self._require_data()
+            )
         if self._data is None:
             return notes
-        least, most = self._data.spectrum.gap_bounds(self.q)
-        if least != most:
+        least, most = self._require_data().spectrum.gap_bounds(self.q)
+        if least != most and self.gap is not None:
             notes += (f"Lanczos bounds the gap between {least:.6g} and {most:.6g}",)
         return self._data.notes + notes
 
@@ -388,7 +406,7 @@ class Problem:
             raise InputError("this operator is too large to simulate, or has no circuit; cost it")
         if self._data is None:
             raise InputError("this problem has a size but no entries; give a matrix")
-        return self._data
+        return self._data if self._level is None else self._level.data
 
 
 def operator_of(problem: Problem) -> Operator | None:
@@ -408,5 +426,5 @@ def _request(
 
 
 def _measurements(data: MatrixData, q: int) -> dict[str, Any]:
-    gap = data.spectrum.gap_bounds(q)[0]
+    gap = data.spectrum.gap(q)
     return {"gap": gap, "sparsity": data.sparsity, "max_entry": data.max_entry}

@@ -5,12 +5,11 @@ from __future__ import annotations
 import decimal
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import parameters
 from qeig_bloqs.matrices.data import MatrixData
-from qeig_bloqs.matrices.limits import MIN_TOLERANCE
+from qeig_bloqs.matrices.levels import LEAST_OVERLAP, Level
+from qeig_bloqs.matrices.limits import MAX_SIZE_BITS, MIN_TOLERANCE
 from qeig_bloqs.matrices.operators import Operator
 from qeig_bloqs.matrices.parameters import as_real, brief, certainly, is_symbolic
 
@@ -20,16 +19,31 @@ Problem: TypeAlias = Any
 #: A promise may miss the measured value by this much, which is rounding at norm 1.
 ROUNDING = 1e-12
 
-#: A measured overlap below this may be the error of the classical eigenvector.
-_LEAST_OVERLAP = 1e-9
-
 
 def check_request(gap: Any, eps: Any, delta: Any, q: Any, which: str) -> None:
     parameters.check_which(which)
-    parameters.check_gap(gap, which)
+    if gap is not None:
+        parameters.check_gap(gap, which)
     parameters.check_tolerance("eps", eps)
     parameters.check_tolerance("delta", delta)
     parameters.check_count(q)
+
+
+def check_sizes(problem: Problem, data: MatrixData | None) -> None:
+    d = problem.d
+    if certainly(d < 2) or certainly(d > 2**MAX_SIZE_BITS):
+        raise InputError(f"d is {brief(d)}; give a size from 2 to 2^{MAX_SIZE_BITS}")
+    longest_row = d if data is None else max(d, data.dimension - d)
+    if certainly(problem.sparsity < 1) or certainly(problem.sparsity > longest_row):
+        raise InputError(
+            f"sparsity is {brief(problem.sparsity)}; give the most nonzeros in a row, "
+            f"from 1 to {brief(longest_row)}"
+        )
+    if certainly(problem.max_entry <= 0) or certainly(problem.max_entry > 1):
+        raise InputError(
+            f"max_entry is {brief(problem.max_entry)}; give a value above 0 and at most 1, "
+            "for the matrix scaled to norm 1"
+        )
 
 
 def check_possible(problem: Problem) -> None:
@@ -42,7 +56,8 @@ def check_possible(problem: Problem) -> None:
     # The norm is at most the largest absolute row sum.
     row_sum = problem.max_entry * problem.sparsity
     if not problem.exact_norm:
-        if certainly(row_sum * parameters.widest_gap(problem.which) < problem.gap * (1 - ROUNDING)):
+        widest = row_sum * parameters.widest_gap(problem.which)
+        if problem.gap is not None and certainly(widest < problem.gap * (1 - ROUNDING)):
             raise InputError(
                 f"no matrix with {brief(problem.sparsity)} entries per row of at most "
                 f"{brief(problem.max_entry)} has the gap {brief(problem.gap)}; raise --max-entry "
@@ -56,8 +71,8 @@ def check_possible(problem: Problem) -> None:
         )
 
 
-def check_against(problem: Problem, data: MatrixData) -> None:
-    """Refuse promises that the stored matrix does not keep."""
+def check_fit(problem: Problem, data: MatrixData) -> None:
+    """Refuse a changed copy that asks for what was not measured."""
     if (
         (problem.d, problem.which) != (data.d, data.spectrum.which)
         or (data.matrix.dtype.kind == "c" and not problem.is_complex)
@@ -67,9 +82,39 @@ def check_against(problem: Problem, data: MatrixData) -> None:
             "d, q, which or is_complex does not fit the stored matrix; "
             "build a new problem with Problem.from_matrix"
         )
-    data.spectrum.require_gap(problem.q, problem.d)
+    if problem.q >= len(data.spectrum.values):
+        data.spectrum.require_gap(problem.q, problem.d)
+
+
+def missing_gap(problem: Problem, operator: Operator | None, data: MatrixData | None) -> InputError:
+    """Why the problem has no gap, with remedies that do not lead back here."""
+    by_value = problem.which in ("largest", "smallest")
+    alone = "--task eigenvalue" if by_value else "--which smallest --task eigenvalue"
+    if data is None and operator is None:
+        return InputError("a size has no gap to measure; add --gap, as in --gap 0.1")
+    if data is None and operator is not None:
+        return InputError(
+            f"the gap cannot be measured ({operator.unmeasured}); state --gap, in the operator's "
+            f"own units, or ask for an energy alone, with {alone} and a --precision"
+        )
+    assert data is not None
+    if data.spectrum.gap(problem.q) is not None:
+        return InputError("the gap is None; state one, or have Problem.from_matrix measure it")
+    if problem.overlap is not None:
+        return InputError(
+            f"the guess's level is degenerate, so it has no gap; use {alone} for its energy, or "
+            "leave out the guess and raise --top for its vectors"
+        )
+    alone = f"{alone} for the value alone"
+    return data.spectrum.no_gap(problem.q, problem.d, alone if by_value or operator else None)
+
+
+def check_against(problem: Problem, data: MatrixData) -> None:
+    """Refuse promises that the stored matrix does not keep."""
+    if problem.gap is not None and data.spectrum.gap(problem.q) is None:
+        raise missing_gap(problem, None, data)
     gap = data.spectrum.gap_bounds(problem.q)[1]
-    if certainly(problem.gap > gap + ROUNDING):
+    if problem.gap is not None and certainly(problem.gap > gap + ROUNDING):
         raise InputError(
             f"the stated gap is {problem.gap}, but at norm 1 the matrix has only "
             f"{_rounded(gap, decimal.ROUND_FLOOR)}; lower --gap, or omit it to have it measured"
@@ -102,15 +147,14 @@ def check_operator(problem: Problem, operator: Operator) -> None:
         )
 
 
-def measured_overlap(problem: Problem) -> float:
-    return min(float(abs(np.vdot(problem.exact()[1][:, 0], problem.guess.vector(problem.d)))), 1.0)
-
-
-def checked_overlap(problem: Problem) -> Any:
-    """The stated overlap of the guess, or else the measured one."""
-    guess, overlap = problem.guess, problem.overlap
+def check_guided(problem: Problem) -> None:
     if problem.q != 1 or problem.which == "singular":
         raise InputError("a guess is for one eigenvector; use --top 1, and not --which singular")
+
+
+def checked_overlap(problem: Problem, level: Level | None) -> Any:
+    """The stated overlap of the guess, or else the measured one."""
+    overlap = problem.overlap
     if overlap is not None:
         overlap = as_real("overlap", overlap)
         if certainly(overlap < MIN_TOLERANCE) or certainly(overlap > 1):
@@ -118,14 +162,12 @@ def checked_overlap(problem: Problem) -> Any:
                 f"overlap is {brief(overlap)}; give a lower bound on |⟨guess, v₁⟩|, from "
                 f"{MIN_TOLERANCE:g} to 1"
             )
-    if guess is not None:
-        guess.require_fit(problem.d)
-    if guess is None or not problem.has_data:
+    if level is None:
         if overlap is None:
             raise InputError("the guess's overlap cannot be measured here; state --overlap")
         return overlap
-    found = measured_overlap(problem)
-    if found < _LEAST_OVERLAP:
+    found = level.overlap
+    if found < LEAST_OVERLAP:
         raise InputError(
             "the guess is orthogonal to the eigenvector; check the order of its entries or "
             "qubits, and --which"

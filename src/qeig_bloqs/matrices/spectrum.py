@@ -53,10 +53,17 @@ class Spectrum:
         most = min(float(pair[0] - pair[1]), widest_gap(self.which))
         return most - (self.margin if q + 1 == len(self.values) else 0.0), most
 
+    def gap(self, q: int) -> float | None:
+        """The least that the gap after the q-th value can be, if there is one."""
+        least = self.gap_bounds(q)[0] if q < len(self.values) else 0.0
+        return least if least > TIE else None
+
     def require_gap(self, q: int, d: int) -> None:
-        """Refuse a q with no gap after it, naming the nearest q that has one."""
-        if q < len(self.values) and self.gap_bounds(q)[0] > TIE:
-            return
+        if self.gap(q) is None:
+            raise self.no_gap(q, d)
+
+    def no_gap(self, q: int, d: int, remedy: str | None = None) -> InputError:
+        """The refusal of a q with no gap after it. It names the nearest q that has one."""
         gapped = [k for k in range(1, len(self.values)) if self.gap_bounds(k)[0] > TIE]
         noun = "singular value" if self.which == "singular" else "eigenvalue"
         remedies = []
@@ -78,13 +85,14 @@ class Spectrum:
                 cause += ": λ and −λ tie in magnitude"
                 remedies.insert(0, "--which largest")
         if not remedies and len(self.values) == d:
-            raise InputError(
+            return InputError(
                 f"{cause}: all {noun}s are equal, as in the identity, so no direction is on top; "
                 "check that this is the matrix you meant"
             )
         if not remedies:
             remedies = [f"a larger --top: the first {len(self.values)} {noun}s are equal"]
-        raise InputError(f"{cause}; use {', or '.join(remedies)}")
+        remedies += [remedy] if remedy else []
+        return InputError(f"{cause}; use {', or '.join(remedies)}")
 
 
 def measure_spectrum(matrix: Matrix, d: int, q: int, which: str) -> Spectrum:

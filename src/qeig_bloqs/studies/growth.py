@@ -38,6 +38,7 @@ class Growth:
                 "a Hamiltonian or an encoding has one size, so nothing says how it grows with d; "
                 "use qeig cost"
             )
+        problem.require_gap()
         if is_symbolic(*(getattr(problem, name) for name in PROBLEM)):
             raise InputError("a problem with symbols cannot be grown; give numbers")
         if not (isinstance(decay, numbers.Real) and 0 <= float(decay) <= 1):
@@ -91,14 +92,17 @@ class Growth:
 
 
 def has_baseline(problem: Problem) -> bool:
-    """Whether a classical machine can multiply by the matrix: by all but a block-encoding."""
+    """Whether a classical machine can multiply by the matrix: by all but a block-encoding.
+
+    The baselines' counts also need a gap.
+    """
     operator = operator_of(problem)
-    return operator is None or operator.terms is not None
+    return problem.gap is not None and (operator is None or operator.terms is not None)
 
 
 def classical_cost(problem: Problem) -> ClassicalCost:
     """The best baseline. Any ordering but `magnitude` runs on (I ± A)/2, which has half the gap."""
-    gap = problem.gap if problem.which == "magnitude" else problem.gap / 2
+    gap = problem.require_gap() if problem.which == "magnitude" else problem.require_gap() / 2
     if (operator := operator_of(problem)) is not None:
         if operator.terms is None:
             raise InputError(NO_BASELINE)

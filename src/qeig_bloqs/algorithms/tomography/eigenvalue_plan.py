@@ -34,7 +34,7 @@ class EigenvaluePlanner(Planner):
 
     @property
     def rounding(self) -> Real:
-        most = self.problem.gap * rounding_cap(self.problem)
+        most = self.problem.require_gap() * rounding_cap(self.problem)
         return most if self.precision is None else minimum(most, _PRECISION_SHARE * self.precision)
 
     def task_plan(self, name: str, encoding: Encoding, working: Encoding) -> Plan:

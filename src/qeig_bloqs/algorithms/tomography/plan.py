@@ -28,7 +28,17 @@ from qeig_bloqs.numerics.symbolic import Real, is_symbolic, minimum
 #: Candidates whose cost per unit of norm is this many times the best one's are not planned out.
 _HOPELESS = 4
 
+#: An eigenvalue with no gap after it is found to this share of the norm, unless asked otherwise.
+_GAPLESS_PRECISION = 1e-3
+
 _ONE_NOTE = "The counts hold for every q. The parameters and the budget are those of q ≥ 2."
+
+
+def _gapless_precision(problem: Problem) -> float:
+    """In place of a share of the gap. A bound on the norm is too loose to take a share of."""
+    if not problem.has_data:
+        raise InputError("with no gap, an eigenvalue has no default precision; give --precision")
+    return _GAPLESS_PRECISION
 
 
 def _plan_with(planner: Planner, kind: EncodingKind, encoding: Encoding) -> Plan:
@@ -64,6 +74,8 @@ def plan(
         )
     if precision is not None:
         precision = scaled_precision(problem, precision)
+    elif problem.gap is None:
+        precision = _gapless_precision(problem)
     shared = problem, schedule == "paper", memory, threshold_given
     planner: Planner
     if task == "eigenvalue":

@@ -35,6 +35,8 @@ _LONGEST_TERM = 4096
 
 _COMMENT = re.compile(rf"(?!{SPREADSHEET_ERROR})#.*")
 _DELIMITER = re.compile("[,;]")
+_ACCOUNTED = re.compile(rf"(?<![\w+-])\({REAL}\)", re.I)
+_DECIMAL_COMMA = re.compile(r"(?<![\w.,])(\d+),(?=\d+(?:e[+-]?\d+)?(?![\w.,]))", re.I)
 _WORD_NAME = re.compile(r".*(?:pauli|word|term|string|label|operator|observable).*|ops?", re.I)
 _WEIGHT_NAME = re.compile(r".*(?:coef|weight|value|amplitude).*|re(?:al)?|[chw]", re.I)
 _IMAGINARY_NAME = re.compile(r"(?:.*[ _.])?im(?:ag(?:inary)?)?", re.I)
@@ -65,6 +67,7 @@ def read_lines(numbered: list[tuple[int, str]]) -> list[Line]:
     lines = [_line(number, text) for number, text in _joined(numbered if table is None else table)]
     lines = _paired(lines)
     _ask_about_empty_cells(lines, is_table=table is not None)
+    _ask_about_brackets(lines)
     return lines
 
 
@@ -119,6 +122,8 @@ def _under_header(numbered: list[tuple[int, str]]) -> list[tuple[int, str]] | No
     words = [at for at, name in enumerate(names) if _WORD_NAME.fullmatch(name)]
     if len(names) < 2 or not are_names or not (words or weights) or re.search(r"[\[(*]", top):
         return None
+    if delimiter in "\t;":
+        rows = [(number, _DECIMAL_COMMA.sub(r"\1.", text)) for number, text in rows]
     if len(names) == 2 or delimiter == " ":
         return rows
     imaginary = [at for at, name in enumerate(names) if _IMAGINARY_NAME.fullmatch(name)]
@@ -182,6 +187,15 @@ def _ask_about_empty_cells(lines: list[Line], is_table: bool) -> None:
             raise line.refusal("has a word and no weight; write its weight, even if that is 1")
         if line.form == "number" and is_dense and is_open:
             raise line.refusal("has a weight and no word; write its word, or I for a constant")
+
+
+def _ask_about_brackets(lines: list[Line]) -> None:
+    """A spreadsheet may write −0.5 as (0.5), beside 0.25 with no brackets and never a minus."""
+    weighted = [line for line in lines if line.form in ("weight first", "word first")]
+    bracketed = [line for line in weighted if _ACCOUNTED.search(line.text)]
+    has_minus = any(line.terms[0].weight.real < 0 for line in weighted)
+    if 0 < len(bracketed) < len(weighted) and not has_minus:
+        raise bracketed[0].refusal("has brackets that may mean a minus; write the sign instead")
 
 
 def ask_about_counts(lines: list[Line], qubits: int) -> None:

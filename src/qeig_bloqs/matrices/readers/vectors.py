@@ -83,6 +83,8 @@ def _of_text(content: bytes, stored: int) -> Vector | None:
         return first_column(values[:, ::2] + 1j * values[:, 1::2] if own[2] else values, labels)
     if grid.width != 2 or len(names) != 2 or (len(grid.head) == 2 and is_text(names[1])):
         return None
+    if is_text(grid.head[1].cells[-1]) or not grid.head[1].cells[-1] and not names[1]:
+        return None  # Titles are for the reader of tables.
     has_header = not is_number(names[1]) or names[0] == ""
     if has_header:
         del grid.head[0]

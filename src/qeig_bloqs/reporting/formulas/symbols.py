@@ -60,7 +60,7 @@ def sizes_of(problem: Problem, rest: Sizes, memory: Memory) -> Sizes:
         d=d,
         sparsity=problem.sparsity,
         q=problem.q,
-        gap=problem.gap,
+        gap=problem.require_gap(),
         eps=problem.eps,
         delta=problem.delta,
         model=memory,
