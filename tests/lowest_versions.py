@@ -9,7 +9,7 @@ from packaging.requirements import Requirement
 
 from qeig_bloqs.cli.app import app
 from tests.cli.support import KARATE, ROOT
-from tests.support.wheels import build_wheel, first_that_works, install
+from tests.support.wheels import build, first_that_works, install
 
 SIZE = "--d 2^10 --gap 0.2 --memory qram --method gaussian"
 LINES = [
@@ -54,7 +54,7 @@ def test_every_command_runs(tmp_path):
     assert {line.split()[0] for line in LINES} == set(typer.main.get_command(app).commands)
     constraints, folder = tmp_path / "lowest.txt", tmp_path / "lowest"
     constraints.write_text("".join(lowest_versions()))
-    install(build_wheel(tmp_path), folder, constraints)
+    install(build(tmp_path)[1], folder, constraints)
     shutil.copy(KARATE, tmp_path)
     (tmp_path / "pair.csv").write_text("2,1\n1,0\n")
     printed = first_that_works(tmp_path, [folder / "bin/python", "-c", PROGRAM, json.dumps(LINES)])

@@ -2,17 +2,21 @@
 
 import json
 import shutil
+import tarfile
 import zipfile
 from xml.etree import ElementTree
 
 import pytest
 
 from tests.cli.support import KARATE, ROOT
-from tests.support.wheels import build_wheel, first_that_works, install
+from tests.support.wheels import build, first_that_works, install
 
 
 def test_the_wheel_works_in_a_clean_environment(tmp_path):
-    wheel, clean = build_wheel(tmp_path), tmp_path / "clean"
+    (sdist, wheel), clean = build(tmp_path), tmp_path / "clean"
+    with tarfile.open(sdist) as archive:
+        shipped = {name.partition("/")[2] for name in archive.getnames()}
+    assert {f"examples/{path.name}" for path in ROOT.glob("examples/*")} <= shipped
     with zipfile.ZipFile(wheel) as archive:
         packed = set(archive.namelist())
     sources = {path.relative_to(ROOT / "src").as_posix() for path in ROOT.glob("src/**/*.py")}

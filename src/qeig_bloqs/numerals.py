@@ -9,7 +9,7 @@ _EXACT_BELOW = 10**7
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
-_UNITS = (
+UNITS = (
     ("years", 365.25 * 86400),
     ("days", 86400),
     ("hours", 3600),
@@ -64,7 +64,7 @@ def duration(seconds: float | None) -> str:
         return "> 1e300 years"
     if seconds == 0:
         return "0 s"
-    name, length = next((unit for unit in _UNITS if seconds >= unit[1]), _UNITS[-1])
+    name, length = next((unit for unit in UNITS if seconds >= unit[1]), UNITS[-1])
     amount = number(seconds / length)
     return f"{amount} {name[:-1] if amount == '1' and length >= 3600 else name}"
 

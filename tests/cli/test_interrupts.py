@@ -1,4 +1,4 @@
-"""Ctrl-C, sent as a terminal sends it: to the command and to every process that it started."""
+"""Ctrl-C, which a terminal sends to every process of the command, and SIGTERM, which may not be."""
 
 import subprocess
 import sys
@@ -12,14 +12,14 @@ from qeig_bloqs.cli import app, main
 from qeig_bloqs.cli.workers import worker_pool
 
 def press():
-    os.killpg(0, signal.SIGINT)
+    {send}
     time.sleep(120)
 
 class Destructor:
     __del__ = lambda self: press()
 
 def dispatch(arguments):
-{}
+{body}
     time.sleep(120)
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores it.
@@ -41,14 +41,29 @@ MOMENTS = {
 }
 
 
-@pytest.mark.parametrize("moment", MOMENTS)
-def test_one_line_and_no_process_left(moment):
+ENDINGS = {
+    "os.killpg(0, signal.SIGINT)": (130, "qeig: interrupted\n"),
+    "os.kill(os.getpid(), signal.SIGTERM)": (143, "qeig: terminated\n"),
+}
+
+
+def ended(moment, send):
     body = "".join(f"    {line}\n" for line in MOMENTS[moment].splitlines())
-    done = subprocess.run(  # It returns once no process holds the pipes.
-        [sys.executable, "-c", SCRIPT.format(body)],
+    return subprocess.run(  # It returns once no process holds the pipes.
+        [sys.executable, "-c", SCRIPT.format(body=body, send=send)],
         capture_output=True,
         text=True,
         timeout=100,
         start_new_session=True,
     )
-    assert (done.returncode, done.stdout, done.stderr) == (130, "", "qeig: interrupted\n")
+
+
+@pytest.mark.parametrize("send", ENDINGS)
+@pytest.mark.parametrize("moment", MOMENTS)
+def test_one_line_and_no_process_left(moment, send):
+    done = ended(moment, send)
+    assert (done.returncode, done.stderr) == ENDINGS[send] and not done.stdout
+
+
+def test_workers_end_with_a_command_that_is_killed_outright():
+    assert ended("while workers are busy", "os.kill(os.getpid(), signal.SIGKILL)").returncode == -9

@@ -25,21 +25,30 @@ def first_that_works(folder, *commands):
     pytest.fail("\n".join(errors))
 
 
-def build_wheel(folder):
+def build(folder):
+    """The source distribution, and the wheel that is made from it."""
     # Building a copy leaves nothing in the checkout, and takes nothing from an earlier build.
     source = folder / "source"
     litter = shutil.ignore_patterns("__pycache__", "*.egg-info")
-    shutil.copytree(ROOT / "src", source / "src", ignore=litter)
-    for name in ("pyproject.toml", "README.md", "LICENSE"):
+    for name in ("src", "examples"):
+        shutil.copytree(ROOT / name, source / name, ignore=litter)
+    for name in ("pyproject.toml", "MANIFEST.in", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
+    pack = f"from setuptools import build_meta; build_meta.build_sdist({str(folder)!r})"
     first_that_works(
         source,
-        [*UV, "build", "--wheel", "--python", sys.executable, "--out-dir", folder],
-        [*PIP, "wheel", "--no-deps", "--wheel-dir", folder, "."],
+        [*UV, "build", "--sdist", "--python", sys.executable, "--out-dir", folder],
+        [sys.executable, "-c", pack],
     )
     shutil.rmtree(source)
+    (sdist,) = folder.glob("*.tar.gz")
+    first_that_works(
+        folder,
+        [*UV, "build", "--wheel", "--python", sys.executable, "--out-dir", folder, sdist],
+        [*PIP, "wheel", "--no-deps", "--wheel-dir", folder, sdist],
+    )
     (wheel,) = folder.glob("*.whl")
-    return wheel
+    return sdist, wheel
 
 
 def install(wheel, folder, constraints):

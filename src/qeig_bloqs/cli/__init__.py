@@ -1,14 +1,14 @@
 """The `qeig` command. Its modules import nothing heavy until a subcommand runs."""
 
-import sys
+import signal
 from collections.abc import Sequence
 
-from qeig_bloqs.cli import interrupts
+from qeig_bloqs.cli import interrupts, streams
 
 __all__ = ["main"]
 
-#: What a shell reports for a process that SIGINT ended.
-INTERRUPTED = 130
+#: A shell reports this plus the signal's number for a process that a signal ended.
+_SIGNALLED = 128
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -18,6 +18,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             from qeig_bloqs.cli.app import execute  # Ctrl-C may come while this loads.
 
             return execute(arguments)
+    except interrupts.Terminated:
+        streams.tell("qeig: terminated")
+        return _SIGNALLED + signal.SIGTERM
     except KeyboardInterrupt:
-        print("qeig: interrupted", file=sys.stderr)
-        return INTERRUPTED
+        streams.tell("qeig: interrupted")
+        return _SIGNALLED + signal.SIGINT

@@ -1,10 +1,7 @@
 """The `qeig` command: its subcommands, and how each kind of failure ends."""
 
 import atexit
-import contextlib
 import gc
-import io
-import os
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -13,6 +10,7 @@ import typer
 
 from qeig_bloqs.cli import cost, crossover, draw, export, formulas, instance, report, run, sweep
 from qeig_bloqs.cli.output import warn
+from qeig_bloqs.cli.streams import OutputError, checked_output
 from qeig_bloqs.errors import AbortError, InputError
 from qeig_bloqs.version import __version__
 
@@ -69,23 +67,15 @@ def _dispatch(arguments: list[str]) -> int:
     return 0
 
 
-def _discard_output() -> None:
-    """Python flushes standard output again as it exits, and would report that failure too."""
-    with contextlib.suppress(OSError), open(os.devnull, "w") as nothing:
-        os.dup2(nothing.fileno(), sys.stdout.fileno())
-
-
 def execute(arguments: Sequence[str] | None) -> int:
-    """`main`, but for Ctrl-C."""
+    """`main`, but for signals."""
     if arguments is None:
         arguments = sys.argv[1:]
         gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
         atexit.register(gc.freeze)  # Taking the caches apart at exit would take seconds.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = _dispatch(list(arguments))
-        sys.stdout.flush()
+        with checked_output():
+            return _dispatch(list(arguments))
     except InputError as error:
         warn(error)
         return BAD_INPUT
@@ -95,7 +85,8 @@ def execute(arguments: Sequence[str] | None) -> int:
     except AbortError as error:
         warn(f"the run aborted: {error}")
         return ABORTED
-    except BrokenPipeError:
-        _discard_output()
-        return PIPE_CLOSED
-    return status
+    except OutputError as error:
+        if isinstance(error.__cause__, BrokenPipeError):
+            return PIPE_CLOSED
+        warn(f"cannot write to standard output: {error}; send it somewhere else")
+        return BAD_INPUT

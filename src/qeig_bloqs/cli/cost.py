@@ -146,7 +146,8 @@ def _print_comparison(estimates: Sequence["Estimate"], machines: int | None, det
 def _print_details(estimate: "Estimate") -> None:
     from qeig_bloqs.algorithms import display
 
-    print(f"\nDetails of {display.title(estimate)}")
+    print()
+    print_text(f"Details of {display.title(estimate)}")
     for table in display.detail_tables(estimate):
         print_table(table.header, table.rows)
 

@@ -7,7 +7,7 @@ import typer
 from qeig_bloqs.choices import METHODS
 from qeig_bloqs.cli.files import check_output
 from qeig_bloqs.cli.options import PlanOptions, ProblemOptions, choice, grouped, numeric, option
-from qeig_bloqs.cli.output import inert, print_notes, print_reading, print_text
+from qeig_bloqs.cli.output import inert, print_lines, print_notes, print_reading, print_text
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.options import Kind
 from qeig_bloqs.reporting import VIEWS
@@ -63,7 +63,7 @@ def command(
     figure = draw(cost or name, view, depth=depth, open=opened or ())
     save_figure(figure, path)
     print_reading(cost.problem if cost else None)
-    print(f"Wrote {inert(path)}")
+    print_lines(f"Wrote {inert(path)}")
     print_notes(cost.problem.notes if cost else ())
 
 

@@ -1,4 +1,4 @@
-"""Making Ctrl-C end a command as one KeyboardInterrupt, whatever code it lands in."""
+"""Making Ctrl-C or SIGTERM end a command as one KeyboardInterrupt, whatever code it lands in."""
 
 import _thread
 import contextlib
@@ -7,18 +7,27 @@ import sys
 import time
 import warnings
 from collections.abc import Iterator
-from typing import Any
+from types import FrameType
 
 _REPEAT_SECONDS = 0.2
 
 
-def _repeat(thread: int) -> None:
+class Terminated(KeyboardInterrupt):
+    """SIGTERM came. Whatever cleans up after Ctrl-C does so now."""
+
+
+#: What each signal raises, and its handler in a process that has not chosen one.
+_STOPS = {signal.SIGINT: KeyboardInterrupt, signal.SIGTERM: Terminated}
+_USUAL = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+
+
+def _repeat(thread: int, number: signal.Signals) -> None:
     while True:
         time.sleep(_REPEAT_SECONDS)
         if hasattr(signal, "pthread_kill"):  # Only a real signal ends a wait.
-            signal.pthread_kill(thread, signal.SIGINT)
+            signal.pthread_kill(thread, number)
         else:
-            _thread.interrupt_main()
+            _thread.interrupt_main(number)
 
 
 def _is_unwinding() -> bool:
@@ -30,45 +39,48 @@ def _is_unwinding() -> bool:
 
 @contextlib.contextmanager
 def insistent(is_whole_process: bool) -> Iterator[None]:
-    """Once Ctrl-C is pressed, the block ends in KeyboardInterrupt and prints nothing more.
+    """Once either signal comes, the block ends in KeyboardInterrupt and prints nothing more.
 
     An import can turn the exception into another, and a destructor or a bare `except` can swallow
     it, so it is raised again until the block ends. Cleaning up, and the exit, are not interrupted.
     A program that only calls the command keeps its own handling of signals.
     """
-    if not is_whole_process or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-    pressed, running = False, True
+    taken = [n for n in _STOPS if is_whole_process and signal.getsignal(n) is _USUAL[n]]
+    stop: type[KeyboardInterrupt] | None = None
+    running = True
 
-    def interrupt(*_: Any) -> None:
-        nonlocal pressed
-        if running and not pressed:
-            pressed = True
+    def interrupt(number: int, _: FrameType | None) -> None:
+        nonlocal stop
+        if not running:
+            return
+        if stop is None:
+            stop = _STOPS[first := signal.Signals(number)]
             sys.unraisablehook = lambda _: None
             warnings.simplefilter("ignore")
-            _thread.start_new_thread(_repeat, (_thread.get_ident(),))
-        if running and not _is_unwinding():
-            raise KeyboardInterrupt
+            _thread.start_new_thread(_repeat, (_thread.get_ident(), first))
+        if not _is_unwinding():
+            raise stop
 
-    signal.signal(signal.SIGINT, interrupt)
+    for number in taken:
+        signal.signal(number, interrupt)
     try:
         yield
     except Exception:
-        if not pressed:
+        if stop is None:
             raise
-        raise KeyboardInterrupt from None
+        raise stop from None
     finally:
         running = False
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        for number in taken:
+            signal.signal(number, signal.SIG_IGN)
 
 
 @contextlib.contextmanager
 def postponed() -> Iterator[None]:
-    """Ctrl-C waits until the block ends, and a process that starts in the block never gets it."""
-    pressed = []
+    """Both signals wait until the block ends. A process that starts in it never gets Ctrl-C."""
+    came: list[int] = []
     try:
-        handler = signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
+        handlers = {n: signal.signal(n, lambda number, _: came.append(number)) for n in _STOPS}
     except ValueError:  # Only the main thread is ever interrupted.
         yield
         return
@@ -80,6 +92,7 @@ def postponed() -> Iterator[None]:
     finally:
         if mask:
             mask(signal.SIG_SETMASK, before)
-        signal.signal(signal.SIGINT, handler)
-        if pressed:
-            signal.raise_signal(signal.SIGINT)
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if came:
+            signal.raise_signal(came[0])

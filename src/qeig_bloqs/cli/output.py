@@ -3,16 +3,18 @@
 import contextlib
 import json
 import math
+import os
+import re
 import shutil
 import sys
-import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 from rich.cells import cell_len
 
 from qeig_bloqs.choices import FORMAT
-from qeig_bloqs.numerals import duration, number
+from qeig_bloqs.cli.streams import tell
+from qeig_bloqs.numerals import UNITS, duration, number
 from qeig_bloqs.version import __version__
 
 if TYPE_CHECKING:
@@ -33,6 +35,13 @@ __all__ = [
 #: Prose is wrapped at the terminal's width, up to this.
 _WIDEST_PROSE = 100
 _GUTTER = "  "
+
+_UNIT = "|".join(f"{name}|{name.removesuffix('s') or name}" for name, _ in UNITS)
+#: A number with spaces in it or with its unit, as in 6.73 ± 0.02, 2^47 + 1, d = 64 or 2 days.
+_SPACED_NUMBER = re.compile(rf"(?<=\d) [±×+] (?=\d)| = (?=[-\d])|(?<=\d) (?:{_UNIT})\b")
+_NO_BREAK = "\N{NO-BREAK SPACE}"
+#: After a space or before a product's dot.
+_BREAKS = re.compile(r"(?<= )(?=[^ ])|(?=·(?!10))")
 
 
 def inert(text: object) -> str:
@@ -70,24 +79,48 @@ def print_reading(problem: "Problem | None", aside: bool = False) -> None:
     if problem is None or problem.reading is None:
         return
     if not aside:
-        print(inert(f"Read {problem.reading}"))
+        print_lines(inert(f"Read {problem.reading}"))
         return
     for line in (f"read {problem.reading}", *problem.notes):
         warn(line)
 
 
+def terminal_width(stream: TextIO | None = None) -> int | None:
+    """The columns of the terminal that shows this stream, by default standard output, if any."""
+    stream = stream or sys.stdout
+    if not stream.isatty():
+        return None
+    with contextlib.suppress(OSError, ValueError):
+        if "COLUMNS" not in os.environ:
+            return os.get_terminal_size(stream.fileno()).columns or None
+    return shutil.get_terminal_size().columns
+
+
+def _folded(line: str, width: int | None, indent: str) -> str:
+    """Broken before it passes `width`, and never inside a word or a number."""
+    if width is None or cell_len(line) <= width:
+        return line
+    glued = _SPACED_NUMBER.sub(lambda found: found[0].replace(" ", _NO_BREAK), line)
+    lines = [""]
+    for piece in _BREAKS.split(glued):
+        if lines[-1].strip(" -") and cell_len((lines[-1] + piece).rstrip()) > width:
+            lines.append(indent)
+        lines[-1] += piece
+    return "\n".join(line.rstrip() for line in lines).replace(_NO_BREAK, " ")
+
+
+def print_lines(text: str) -> None:
+    """Text that is laid out already. Only what a terminal would break is broken, at safe places."""
+    width = terminal_width()
+    for line in text.removesuffix("\n").split("\n"):
+        is_rule = len(set(line)) == 1 and not line.isalnum()
+        print(line[:width] if is_rule else _folded(line, width, _GUTTER))
+
+
 def print_text(text: str = "", bullet: str = "") -> None:
     """A paragraph, wrapped between words."""
-    print(
-        textwrap.fill(
-            inert(text),
-            min(shutil.get_terminal_size().columns, _WIDEST_PROSE),
-            initial_indent=bullet,
-            subsequent_indent=" " * len(bullet),
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-    )
+    width = min(shutil.get_terminal_size().columns, _WIDEST_PROSE)
+    print(_folded(bullet + inert(text), width, " " * len(bullet)))
 
 
 def print_notes(notes: Iterable[str], title: str = "Notes") -> None:
@@ -116,7 +149,7 @@ def print_table(
         print()
         for row in cells:
             padded = (_padded(row[i], widths[i], i < left) for i in columns)
-            print(_GUTTER.join(padded).rstrip())
+            print_lines(_GUTTER.join(padded).rstrip())
 
 
 def _padded(cell: str, width: int, is_left: bool) -> str:
@@ -136,8 +169,9 @@ def _pages(widths: Sequence[int], left: int) -> Iterator[list[int]]:
 
 
 def warn(message: object) -> None:
-    """One line on standard error."""
-    print(f"qeig: {inert(message)}", file=sys.stderr)
+    """One line on standard error, which is folded only for a terminal."""
+    width = sys.stderr and terminal_width(sys.stderr)
+    tell(_folded(f"qeig: {inert(message)}", width or None, _GUTTER))
 
 
 @contextlib.contextmanager

@@ -55,5 +55,5 @@ def command(
     page.save(out)
     output.print_reading(problem)
     output.print_text(page.verdict)
-    print(f"Wrote {output.inert(out)}")
+    output.print_lines(f"Wrote {output.inert(out)}")
     output.print_notes(problem.notes)

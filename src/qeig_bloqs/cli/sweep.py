@@ -41,6 +41,28 @@ def _problem(source: options.ProblemOptions, axes: dict[str, list[Any]]) -> "Pro
     return source.problem()
 
 
+def _usual_axes(
+    problem: "Problem", plan: options.PlanOptions, axes: dict[str, list[Any]]
+) -> dict[str, list[Any]]:
+    """The methods and memories that `qeig cost` would compare, where the user chose none."""
+    if "entry_toffolis" in axes:
+        plan = plan.changed(entry_toffolis=0)
+    usual = {"method": plan.methods(problem), "memory": plan.memories()}
+    return {k: list(v) for k, v in usual.items() if k not in axes and k not in plan.given}
+
+
+def _comment(problem: "Problem", rows: list[dict[str, Any]], caveats: list[str]) -> None:
+    """Say on standard error what the table has no column for."""
+    errors = [row["error"] for row in rows if row["error"] is not None]
+    if len(errors) == len(rows):
+        raise InputError(f"every point failed: {errors[0]}")
+    output.print_reading(problem, aside=True)
+    for caveat in caveats:
+        output.warn(caveat)
+    if errors:
+        output.warn(f"{len(errors)} of {len(rows)} points failed; see the column named error")
+
+
 def _pool(workers: int) -> contextlib.AbstractContextManager[Executor | None]:
     if workers == 1:
         return contextlib.nullcontext()
@@ -74,16 +96,12 @@ def command(
     from qeig_bloqs.studies import Scenario, sweeps
 
     check_output(out, source.files() if scenario is None else {"scenario": scenario}, (".csv",))
-    axes = _axes(vary or [])
-    fixed = dict(plan.given)
+    axes, fixed = _axes(vary or []), dict(plan.given)
     if machine.given:
         fixed["hardware"] = machine.hardware()
     if scenario is None:
         problem = _problem(source, axes)
-        usual = {"method": plan.methods(problem), "memory": plan.memories()}
-        if "entry_toffolis" in axes:
-            usual["memory"] = ("computed",)
-        axes |= {k: list(v) for k, v in usual.items() if k not in axes and k not in fixed}
+        axes |= _usual_axes(problem, plan, axes)
     else:
         stored = Scenario.load(scenario)
         problem, given = stored.problem, {*axes, *fixed}
@@ -91,14 +109,7 @@ def command(
         fixed |= {k: v for k, v in stored.keywords().items() if k not in given}
     with _pool(workers) as executor, output.progress_bar("Sweeping") as progress:
         rows = sweeps.sweep_rows(problem, axes, executor=executor, progress=progress, **fixed)
-    errors = [row["error"] for row in rows if row["error"] is not None]
-    if len(errors) == len(rows):
-        raise InputError(f"every point failed: {errors[0]}")
-    output.print_reading(problem, aside=True)
-    for caveat in sweeps.caveats(axes, fixed):
-        output.warn(caveat)
-    if errors:
-        output.warn(f"{len(errors)} of {len(rows)} points failed; see the column named error")
+    _comment(problem, rows, sweeps.caveats(axes, fixed))
     if out is not None:
         with atomic_write(out) as file:
             file.write(sweeps.to_csv(rows).encode(errors="backslashreplace"))

@@ -26,6 +26,14 @@ class _Pool(ProcessPoolExecutor):
 def _start_worker(thresholds: tuple[int, int, int]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(*thresholds)
+    threading.Thread(target=_end_with_command, daemon=True).start()
+
+
+def _end_with_command() -> None:
+    """A command that is killed outright cannot stop its workers, so each one watches it."""
+    if (command := multiprocessing.parent_process()) is not None:
+        command.join()
+        os._exit(1)
 
 
 def _load_library() -> None:
