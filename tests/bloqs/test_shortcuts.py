@@ -75,6 +75,7 @@ def test_a_trimmed_walk_takes_half_its_points_in_steps(points):
     walk *= np.where(np.arange(size) % (size // 2) == 0, 1, -1)[:, None]
     start = random_state(bits + size.bit_length() - 1).reshape(-1, size)
     start[points:] = 0
+    start *= np.arange(size) % (size // 2) == 0  # The ancilla starts in |0⟩.
     start /= np.linalg.norm(start)
     wanted = [np.linalg.matrix_power(walk, z - points // 2 + 1) @ v for z, v in enumerate(start)]
     np.testing.assert_allclose(run_gates(powers, start.ravel()), np.ravel(wanted), atol=1e-10)

@@ -31,6 +31,9 @@ MAX_CHECKED_GATES = 20_000_000
 #: How far gates may be from a shortcut, on amplitudes of size 1. It is the last of 38 angle bits.
 TOLERANCE = 2e-11
 
+#: The fault of an encoding that breaks the promise of `tested_bitsize`.
+UNTESTED = "its tested_bitsize leaves out a qubit that can be 1 where the tested ones are 0"
+
 #: A probe has at least this many terms, each with its own value of the gradient.
 _PROBE_TERMS = 128
 

@@ -101,7 +101,16 @@ def _simulated(reduced: Encoding) -> tuple[Array, Array, Array]:
         if reduced.is_self_inverse:
             fault = "it is not its own inverse"
             checks.require_close(evolved(gates, end), start, fault, _FORM_TOLERANCE)
+        if reduced.tested_bitsize != reduced.ancilla_bitsize:
+            _check_untested(reduced, inputs @ checks.probe(inputs.shape[1]))
     return final[:: 2**reduced.ancilla_bitsize, :-1].copy(), start, end
+
+
+def _check_untested(encoding: Encoding, start: Array) -> None:
+    shape = (2**encoding.system_bitsize, 2**encoding.tested_bitsize, -1)
+    for form in {encoding, encoding.adjoint()}:
+        missed = evolved(fast(form), start).reshape(shape)[:, 0, 1:]
+        checks.require_close(missed, 0, checks.UNTESTED, _FORM_TOLERANCE)
 
 
 def _inner(bloq: Bloq) -> dict[str, Encoding]:
@@ -151,7 +160,7 @@ class _Reducer:
             bits, values = encoding.oracle.address_bits, wide.row_states
             self.note(2 * bits + 2)
         elif (
-            encoding.ancilla_bitsize <= 1
+            encoding.tested_bitsize == encoding.ancilla_bitsize <= 1
             and not _inner(encoding)
             and not isinstance(encoding, Composed)
         ):

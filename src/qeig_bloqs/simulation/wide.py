@@ -72,7 +72,20 @@ def diagonal(encoding: Encoding) -> Array:
         if encoding.is_self_inverse:
             twice = _diagonal(encoding, [encoding, encoding])
             checks.require_close(twice, 1, "it is not its own inverse")
+        if encoding.tested_bitsize != encoding.ancilla_bitsize:
+            _check_untested(encoding, values)
         return values
+
+
+def _check_untested(encoding: Encoding, values: Array) -> None:
+    """Where the tested qubits are 0, a random bra on the others finds only the block."""
+    first = encoding.system_bitsize + encoding.tested_bitsize
+    factors = checks.probe(encoding.ancilla_bitsize - encoding.tested_bitsize)[:, 0]
+    others = {first + i: np.array([1, factor]) for i, factor in enumerate(factors)}
+    for form, wanted in {encoding: values, encoding.adjoint(): values.conj()}.items():
+        states = (_after(encoding, [form], (), part) for part in range(2 ** _fixed_bits(encoding)))
+        found = np.concatenate([paths.diagonal(bras | others) for paths, bras in states])
+        checks.require_close(found, wanted, checks.UNTESTED)
 
 
 def _prefix_sums(lengths: Array, factors: Array) -> Array:

@@ -83,6 +83,15 @@ class Encoding(CircuitBloq, BlockEncoding):
         return False
 
     @property
+    def tested_bitsize(self) -> Int:
+        """How many leading ancilla qubits a reflection has to test; by default all.
+
+        Fewer is a promise: after the bloq or its inverse on an ancilla in |0⟩, the other qubits
+        are 0 wherever these are. A simulation in Cirq checks it.
+        """
+        return self.ancilla_bitsize
+
+    @property
     def alpha(self) -> Real:
         """The normalisation α: the block is the encoded operator divided by this."""
         return 1.0
@@ -178,6 +187,10 @@ class Composed(Encoding):
     @property
     def ancilla_bitsize(self) -> Int:
         return self.circuit.ancilla_bitsize
+
+    @property
+    def tested_bitsize(self) -> Int:
+        return self.circuit.tested_bitsize
 
     def build(self, c: Circuit) -> None:
         c.add(self.circuit, system=c["system"], ancilla=c["ancilla"])

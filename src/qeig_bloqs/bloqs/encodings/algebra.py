@@ -75,6 +75,10 @@ class Sum(Encoding):
         return 1 + largest(self.first.ancilla_bitsize, self.second.ancilla_bitsize)
 
     @property
+    def tested_bitsize(self) -> Int:
+        return 1 + largest(self.first.tested_bitsize, self.second.tested_bitsize)
+
+    @property
     def alpha(self) -> Real:
         return sum(self.weights)
 
@@ -168,6 +172,12 @@ class Product(Encoding):
         return self.outer.ancilla_bitsize + self.inner.ancilla_bitsize
 
     @property
+    def tested_bitsize(self) -> Int:
+        if self.inner.ancilla_bitsize == 0:
+            return self.outer.tested_bitsize
+        return self.outer.ancilla_bitsize + self.inner.tested_bitsize
+
+    @property
     def alpha(self) -> Real:
         return self.outer.alpha * self.inner.alpha
 
@@ -246,6 +256,10 @@ class ReflectionProjector(Transformed):
     @property
     def ancilla_bitsize(self) -> Int:
         return 1 + self.encoding.ancilla_bitsize
+
+    @property
+    def tested_bitsize(self) -> Int:
+        return 1 + self.encoding.tested_bitsize
 
     def build(self, c: Circuit) -> None:
         branch, ancilla = c["ancilla"].split(1)

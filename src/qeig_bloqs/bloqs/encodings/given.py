@@ -65,6 +65,10 @@ class HermitianPart(Transformed):
     def ancilla_bitsize(self) -> Int:
         return 1 + self.encoding.ancilla_bitsize
 
+    @property
+    def tested_bitsize(self) -> Int:
+        return 1 + self.encoding.tested_bitsize
+
     def build(self, c: Circuit) -> None:
         with forward_or_back(c, self.encoding) as branch:
             c.add(X, q=branch)

@@ -142,6 +142,10 @@ class InnerProductReflection(Encoding):
         return 1 + self.diagonal.system_bitsize + self.diagonal.ancilla_bitsize
 
     @property
+    def tested_bitsize(self) -> Int:
+        return 1 + self.diagonal.system_bitsize + self.diagonal.tested_bitsize
+
+    @property
     def alpha(self) -> Real:
         return 2 ** (self.diagonal.system_bitsize / 2) * self.diagonal.alpha
 

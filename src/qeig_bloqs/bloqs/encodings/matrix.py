@@ -54,6 +54,10 @@ class Spread(Encoding):
         return self.oracle.column_bits + self.amplitudes.ancilla_bitsize
 
     @property
+    def tested_bitsize(self) -> Int:
+        return self.oracle.column_bits + self.amplitudes.tested_bitsize
+
+    @property
     def alpha(self) -> Real:
         return 2**self.oracle.column_bits * self.amplitudes.alpha
 

@@ -32,6 +32,10 @@ class AmplitudeReflection(Encoding):
         return self.preparation.system_bitsize + self.preparation.ancilla_bitsize
 
     @property
+    def tested_bitsize(self) -> Int:
+        return self.preparation.system_bitsize + self.preparation.tested_bitsize
+
+    @property
     def epsilon(self) -> Real:
         return 4 * self.preparation.epsilon / self.preparation.alpha
 
@@ -39,7 +43,7 @@ class AmplitudeReflection(Encoding):
         system, flags = c["ancilla"].split(self.preparation.system_bitsize)
         with c.compute() as prepare:
             c.add(self.preparation, system=system, ancilla=flags)
-        reflect(c, flags)
+        reflect(c, flags[: self.preparation.tested_bitsize])
         c.uncompute(prepare)
 
     def closed_state(self, forms: Forms) -> Array:

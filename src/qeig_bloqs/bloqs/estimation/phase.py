@@ -191,7 +191,11 @@ class QubitizationWalk(Transformed):
 
     def build(self, c: Circuit) -> None:
         c.add(self.encoding, system=c["system"], ancilla=c["ancilla"])
-        reflect(c, c["ancilla"])
+        reflect(c, self.tested(c["ancilla"]))
+
+    def tested(self, ancilla: Wires) -> Wires:
+        """The qubits that its reflection tests. Fewer than all suffice if U and U† alternate."""
+        return ancilla[: self.encoding.tested_bitsize] if self.encoding.is_self_inverse else ancilla
 
 
 @attrs.frozen(cache_hash=True)
@@ -241,7 +245,7 @@ class WalkPowers(CircuitBloq):
 
         def reverse_unless(bit: Wires) -> None:
             with c.controlled_by(bit, 0):
-                flip_zero(c, c["ancilla"])
+                flip_zero(c, walk.tested(c["ancilla"]))
 
         steps = 2**last if self.points is None else quotient(self.points, 2)
         with c.compute() as slide:

@@ -49,6 +49,7 @@ class Memory:
         compiles_matrix: whether the gates of a read depend on every entry. Building the circuit
             then reads the whole matrix, and no query is saved.
         reads_are_free: whether a read takes no gate and no qubit, and counts as one step.
+        control_is_free: whether a control is one more bit of the address, at no cost.
         computes_entries: whether entries come from a circuit, so that no matrix is stored.
         shrinks: whether a smaller `workspace` makes a read narrower.
         runs_in_parallel: whether its gates are meant to run side by side.
@@ -64,6 +65,7 @@ class Memory:
     note: ClassVar[str]
     compiles_matrix: ClassVar[bool]
     reads_are_free: ClassVar[bool] = False
+    control_is_free: ClassVar[bool] = False
     computes_entries: ClassVar[bool] = False
     shrinks: ClassVar[bool] = False
     runs_in_parallel: ClassVar[bool] = False

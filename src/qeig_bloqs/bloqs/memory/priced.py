@@ -48,6 +48,7 @@ class PricedMemory(Memory):
 
     name = "priced"
     compiles_matrix = False
+    control_is_free = True
     note = "Each read costs its stated price, in Toffolis that take turns; loading is not counted."
 
     def price(self, table: Table) -> tuple[Int, Int]:

@@ -16,6 +16,7 @@ class Qram(Memory):
     name = "qram"
     compiles_matrix = False
     reads_are_free = True
+    control_is_free = True
 
     note = "Under qram a read is a query and no gates; the memory's hardware is not counted."
     meaning = "qram is the paper's model, in which a read is a query and costs no gate."

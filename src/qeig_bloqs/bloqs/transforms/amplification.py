@@ -35,10 +35,11 @@ class GroverStep(Transformed):
 
     def build(self, c: Circuit) -> None:
         system, ancilla = c["system"], c["ancilla"]
-        flip_zero(c, ancilla)
+        tested = ancilla[: self.encoding.tested_bitsize]
+        flip_zero(c, tested)
         with c.compute() as undo:
             c.add(self.encoding.adjoint(), system=system, ancilla=ancilla)
-        flip_zero(c, ancilla if self.input_bits is None else ancilla + system[self.input_bits :])
+        flip_zero(c, tested if self.input_bits is None else tested + system[self.input_bits :])
         c.uncompute(undo)
         c.quarter_turns(2)
 
@@ -79,6 +80,10 @@ class AmplitudeAmplification(Transformed):
     input_bits: Int | None = 0
 
     diagram_label = Label(r"\mathrm{amplify}", "prepares a state and amplifies it")
+
+    @property
+    def tested_bitsize(self) -> Int:
+        return self.encoding.tested_bitsize
 
     @property
     def sensitivity(self) -> Real:

@@ -48,6 +48,10 @@ class HalfEvolution(Transformed):
         return 2 + self.encoding.ancilla_bitsize
 
     @property
+    def tested_bitsize(self) -> Int:
+        return 2 + self.encoding.tested_bitsize
+
+    @property
     def parts(self) -> list[JacobiAnger]:
         return [JacobiAnger(self.time * self.encoding.alpha, self.error, p) for p in (0, 1)]
 
@@ -59,7 +63,7 @@ class HalfEvolution(Transformed):
         def phases(uses: int) -> None:
             for parity, sequence in enumerate(sequences):
                 with c.controlled_by(odd, parity):
-                    sequence.between(uses, ancilla)
+                    sequence.between(uses, ancilla[: self.encoding.tested_bitsize])
 
         with c.compute() as superpose:
             hadamards(c, odd + sign)

@@ -55,6 +55,10 @@ class Shifted(Transformed):
     def ancilla_bitsize(self) -> Int:
         return 1 + self.encoding.ancilla_bitsize
 
+    @property
+    def tested_bitsize(self) -> Int:
+        return 1 + self.encoding.tested_bitsize
+
     def build(self, c: Circuit) -> None:
         branch, ancilla = c["ancilla"].split(1)
         before = after = excess = None

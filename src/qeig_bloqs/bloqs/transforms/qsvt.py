@@ -145,6 +145,10 @@ class QSVT(Transformed):
         return 1 + self.encoding.ancilla_bitsize
 
     @property
+    def tested_bitsize(self) -> Int:
+        return 1 + self.encoding.tested_bitsize
+
+    @property
     def epsilon(self) -> Real:
         """That of the phases, and 4·degree·√(ε/α) of the encoding's (Gilyén et al., Lemma 22)."""
         shift = self.encoding.epsilon / self.encoding.alpha
@@ -153,13 +157,14 @@ class QSVT(Transformed):
     def build(self, c: Circuit) -> None:
         sign, ancilla = c["ancilla"].split(1)
         wires = {"system": c["system"], "ancilla": ancilla}
-        inputs = ancilla if self.input_bits is None else ancilla + c["system"][self.input_bits :]
+        tested = ancilla[: self.encoding.tested_bitsize]
+        inputs = tested if self.input_bits is None else tested + c["system"][self.input_bits :]
         phases = PhaseSequence(c, self.polynomial, sign, self.rotation_eps)
 
         def pair(index: int) -> None:
             with c.compute() as use:
                 c.add(self.encoding, **wires)
-            phases.between(2 * index + 1, ancilla)
+            phases.between(2 * index + 1, tested)
             c.uncompute(use)
 
         with c.compute() as superpose:

@@ -153,7 +153,7 @@ def adapted(memory: str) -> Short:
 def _entries(table: Table, by_parity: bool, positions: Table | None = None) -> Short:
     """Entries as amplitudes, after a transposition that may read `positions`."""
     toffolis, queries = (table.read, 1) if by_parity else (b + table.both, 2)
-    qubits = table.address + (table.reading_qubits + 1 if by_parity else 2 * b + 1 + table.qubits)
+    qubits = table.address + (table.reading_qubits + 2 if by_parity else 2 * b + 1 + table.qubits)
     where = _block(lambda x: x.oracle.reader)
     if positions is not None:
         toffolis, queries = toffolis + positions.both, queries + 2
@@ -162,7 +162,7 @@ def _entries(table: Table, by_parity: bool, positions: Table | None = None) -> S
         where = {**where, **Part("P", "the position oracle", _position_oracle).where}
     return short(
         toffolis=toffolis,
-        t_gates=4 * b if by_parity else 0,
+        t_gates=4 * b + 4 if by_parity else 0,
         matrix=queries,
         qubits=qubits,
         bounds=table.bounds,
