@@ -149,6 +149,17 @@ def tomography() -> Iterator[Line]:
     yield from _totals("tomography", cases)
 
 
+def gates() -> Iterator[Line]:
+    cost = qe.estimate(Problem(2**20, 0.1, max_entry=2**-8), "tomography")
+    for name, total, limit in (
+        ("Toffolis", cost.toffoli, 2.2e15),
+        ("T gates", cost.t_count, 3.5e16),
+    ):
+        target = f"at most {figure(limit)}"
+        yield Line(f"{name} of `tomography`", figure(total), target=target, met=total <= limit)
+        yield Line("The same, for each matrix query", figure(total / cost.matrix_queries))
+
+
 def auto() -> Iterator[Line]:
     costs = (tables.encoding_queries(problem) for problem in tables.REGIMES.values())
     pairs = [(found["auto"], min(found["entrywise"], found["sparse"])) for found in costs]
@@ -233,12 +244,12 @@ def size() -> Iterator[Line]:
 ROWS: dict[str, Callable[[], Iterator[Line]]] = {
     row.__name__: row
     for row in (
-        *(preparation, encoding, phase, gaussian, tomography, auto),
+        *(preparation, encoding, phase, gaussian, tomography, gates, auto),
         *(estimate, commands, counting, emulator, cirq, size),
     )
 }
 #: The quick rows that count and time nothing. regenerate.py redoes them, and a test checks them.
-COUNTED = ("preparation", "gaussian", "tomography", "auto")
+COUNTED = ("preparation", "gaussian", "tomography", "gates", "auto")
 
 
 def measured(name: str) -> list[str]:

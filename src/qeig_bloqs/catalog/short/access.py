@@ -158,7 +158,7 @@ def _entries(table: Table, by_parity: bool, positions: Table | None = None) -> S
     if positions is not None:
         toffolis, queries = toffolis + positions.both, queries + 2
         held = symbol("W_P")
-        qubits = sympy.Max(qubits, held + b + 1)
+        qubits = sympy.Max(qubits, held + b + (2 if by_parity else 1))
         where = {**where, **Part("P", "the position oracle", _position_oracle).where}
     return short(
         toffolis=toffolis,
