@@ -57,7 +57,7 @@ def test_a_narrow_terminal_has_no_line_to_break(line, monkeypatch):
         monkeypatch.setenv("COLUMNS", str(width))
         with contextlib.redirect_stdout(Terminal()) as screen, contextlib.redirect_stderr(screen):
             main(line.split())
-        return re.sub(r".*\x1b.*", "", screen.getvalue())  # Less the bar of progress.
+        return screen.getvalue().rpartition("\x1b[2K")[2]  # What follows any bar of progress.
 
     narrow, wide = shown(44), shown(200)
     assert max(map(len, narrow.splitlines())) <= 44
