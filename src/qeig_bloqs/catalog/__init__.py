@@ -10,15 +10,28 @@ from qualtran.bloqs.basic_gates import GlobalPhase
 from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
 
 from qeig_bloqs.bloqs.core.data import without_data
-from qeig_bloqs.catalog import access, algorithms, operators, subroutines
+from qeig_bloqs.catalog import (
+    access,
+    algorithms,
+    encodings,
+    estimation,
+    operators,
+    searches,
+    tomography,
+    transforms,
+)
 from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Entry
 
 __all__ = ["examples"]
 
 ENTRIES: list[Entry] = [
     *access.ENTRIES,
+    *encodings.ENTRIES,
     *operators.ENTRIES,
-    *subroutines.ENTRIES,
+    *transforms.ENTRIES,
+    *estimation.ENTRIES,
+    *searches.ENTRIES,
+    *tomography.ENTRIES,
     *algorithms.ENTRIES,
 ]
 

@@ -1,4 +1,4 @@
-"""Examples of the bloqs that read data and encode it."""
+"""Examples and short formulas of the bloqs that read data and prepare states."""
 
 from __future__ import annotations
 
@@ -10,27 +10,27 @@ from qualtran.bloqs.basic_gates import Hadamard
 
 from qeig_bloqs.bloqs.core import Adapted, PhaseGradientState, SelfContained, Shot
 from qeig_bloqs.bloqs.core.data import Data
-from qeig_bloqs.bloqs.core.layers import FlipZero, Hadamards
-from qeig_bloqs.bloqs.encodings import (
-    BandedEncoding,
-    EntryAmplitude,
-    EntrywiseEncoding,
-    FrobeniusEncoding,
-    InnerProductEncoding,
-    InnerProductReflection,
-    Product,
-    ReflectionProjector,
-    SparseEncoding,
-    Sum,
-)
+from qeig_bloqs.bloqs.core.layers import Hadamards
 from qeig_bloqs.bloqs.memory import EntryOracle, OracleRead, PositionOracle, TableLookup
+from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.bloqs.memory.prices import position_oracle
 from qeig_bloqs.bloqs.states import GaussianWindowState, KPStatePreparation
+from qeig_bloqs.bloqs.states.prices import tree
 from qeig_bloqs.catalog import parts
-from qeig_bloqs.catalog.entry import LARGE, Entry, Sizes
+from qeig_bloqs.catalog.calls import inexact
+from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Entry
 from qeig_bloqs.choices import MEMORIES
-from qeig_bloqs.numerics.bands import Bands
-from qeig_bloqs.numerics.fixed_point import EntryFormat
-from qeig_bloqs.numerics.symbolic import ceil_log2, sqrt
+from qeig_bloqs.costs.short import Part, Short, of_price, short
+from qeig_bloqs.numerics.prices import (
+    D,
+    Expr,
+    Price,
+    b,
+    log2,
+    m,
+    n,
+    n_s,
+)
 
 
 def _lookup(model: str) -> Entry:
@@ -45,20 +45,58 @@ def _lookup(model: str) -> Entry:
         ),
         lambda s: TableLookup(s.d, s.bits, attrs.evolve(s, model=model).memory),
         "Section 2.1",
+        formula=lambda _: _read(D, b, attrs.evolve(SYMBOLS, model=model).memory),
     )
 
 
-def _small_banded() -> BandedEncoding:
-    matrix = Data.of([[0.75, 0.125], [0.125, -0.125]])
-    return BandedEncoding(
-        EntryOracle(2, EntryFormat(3), "qrom", matrix=matrix), Bands((2, 0), (0.75,)), 0.1
-    )
+def _read(words: Expr, width: Expr, memory: Memory) -> Short:
+    price = memory.read_price(words, width) + Price(matrix_queries=1)
+    return of_price(price, qubits=log2(words) + price.qubits, bounds=inexact(memory))
 
 
-def _banded(s: Sizes) -> BandedEncoding:
-    """Two bands, split near d^(−1/4)."""
-    skip = ceil_log2(sqrt(sqrt(s.d)))
-    return BandedEncoding(parts.oracle(s), Bands((skip, 0), (2.0**skip,)), s.eps)
+def _entry_oracle(memory: Memory) -> Short:
+    return _read(D**2, b + 1, memory)
+
+
+def _oracle_read(memory: Memory) -> Short:
+    oracle = Part("U", "the user's oracle", lambda x: x.oracle)
+    return short({oracle: 1}, matrix=1, qubits=oracle.qubits)
+
+
+def _position_oracle(memory: Memory) -> Short:
+    price = position_oracle(memory)
+    return of_price(price, qubits=n + n_s + price.qubits, bounds=inexact(memory))
+
+
+def _phase_gradient_state(memory: Memory) -> Short:
+    """Its first three qubits take a Z, an S and a T."""
+    return short(t_gates=1, rotations=b - 3, qubits=b)
+
+
+def _kp_state_preparation(memory: Memory) -> Short:
+    price = tree(D, b, memory)
+    return of_price(price, qubits=n + price.qubits, bounds=inexact(memory.for_tables))
+
+
+def _gaussian_window_state(memory: Memory) -> Short:
+    """A compiled tree, whose phase gradient is made and unmade."""
+    price = tree(2**m, b, Memory("qrom"), holds="window") + 2 * Price(t_gates=1, rotations=b - 3)
+    return of_price(price, qubits=m + price.qubits, bounds="CW")
+
+
+def _self_contained(memory: Memory) -> Short:
+    used = Part("U", "the bloq inside, whose gradient has b qubits", lambda x: x.bloq)
+    return short({used: 1}, t_gates=2, rotations=2 * b - 6, qubits=used.qubits)
+
+
+def _shot(memory: Memory) -> Short:
+    body = Part("U", "the body, whose gradient has b qubits", lambda x: x.body)
+    return short({body: 1}, t_gates=1, rotations=b - 3, qubits=body.qubits)
+
+
+def _adapted(memory: Memory) -> Short:
+    used = Part("U", "the bloq inside", lambda x: x.bloq)
+    return short({used: 1}, qubits=used.qubits)
 
 
 ENTRIES = [
@@ -69,12 +107,14 @@ ENTRIES = [
         lambda: EntryOracle.from_matrix(parts.TRIPLE.real, 2, "qrom"),
         parts.oracle,
         "Section 2.1",
+        formula=_entry_oracle,
     ),
     Entry(
         "oracle_read",
         OracleRead,
         lambda: OracleRead(Add(QUInt(2))),
         lambda s: OracleRead(Add(QUInt(s.bits))),
+        formula=_oracle_read,
     ),
     Entry(
         "position_oracle",
@@ -82,12 +122,14 @@ ENTRIES = [
         lambda: PositionOracle(3, 2, "qrom", Data.of(parts.TRIPLE)),
         lambda s: PositionOracle(s.d, s.sparsity, s.memory),
         "Section 2.1",
+        formula=_position_oracle,
     ),
     Entry(
         "phase_gradient_state",
         PhaseGradientState,
         lambda: PhaseGradientState(4),
         lambda s: PhaseGradientState(s.bits, s.eps),
+        formula=_phase_gradient_state,
     ),
     Entry(
         "kp_state_preparation",
@@ -96,6 +138,7 @@ ENTRIES = [
         parts.vector,
         "Theorem 2.5",
         r"O(\log d) \text{ queries}",
+        formula=_kp_state_preparation,
     ),
     Entry(
         "gaussian_window_state",
@@ -104,105 +147,27 @@ ENTRIES = [
         parts.window,
         "Theorem 4.2",
         r"\tilde O(2^m)",
+        formula=_gaussian_window_state,
     ),
     Entry(
         "self_contained",
         SelfContained,
         lambda: SelfContained(parts.small_vector()),
         lambda s: SelfContained(parts.vector(s), s.eps),
+        formula=_self_contained,
     ),
-    Entry("shot", Shot, lambda: Shot(parts.small_vector()), lambda s: Shot(parts.vector(s), s.eps)),
+    Entry(
+        "shot",
+        Shot,
+        lambda: Shot(parts.small_vector()),
+        lambda s: Shot(parts.vector(s), s.eps),
+        formula=_shot,
+    ),
     Entry(
         "adapted",
         Adapted,
         lambda: Adapted(Hadamard(), ("q",)),
         lambda s: Adapted(Hadamards(s.bits), ("q",)),
-    ),
-    Entry(
-        "entry_amplitude",
-        EntryAmplitude,
-        lambda: EntryAmplitude(EntryOracle.from_matrix(parts.SPIKED, 3, "qrom", row=0), 1),
-        lambda s: EntryAmplitude(parts.oracle(s, one_row=True)),
-        "Theorem 4.4",
-        r"\tilde O(1)",
-    ),
-    Entry(
-        "entrywise_encoding",
-        EntrywiseEncoding,
-        parts.small_encoding,
-        parts.encoding,
-        "Definition 2.6",
-    ),
-    Entry(
-        "sparse_encoding",
-        SparseEncoding,
-        lambda: SparseEncoding.from_matrix(parts.TRIPLE, 1, "qrom"),
-        lambda s: SparseEncoding(parts.oracle(s, sparsity=s.sparsity)),
-        "Definition 2.6",
-    ),
-    Entry(
-        "real_entrywise_encoding",
-        EntrywiseEncoding,
-        lambda: attrs.evolve(parts.small_encoding(), by_parity=True),
-        lambda s: EntrywiseEncoding(parts.oracle(s), by_parity=True),
-        "Definition 2.6",
-    ),
-    Entry(
-        "real_sparse_encoding",
-        SparseEncoding,
-        lambda: attrs.evolve(
-            SparseEncoding.from_matrix(parts.TRIPLE.real, 1, "qrom"), by_parity=True
-        ),
-        lambda s: SparseEncoding(parts.oracle(s, sparsity=s.sparsity), by_parity=True),
-        "Definition 2.6",
-    ),
-    Entry(
-        "banded_encoding",
-        BandedEncoding,
-        _small_banded,
-        _banded,
-        "Theorem 2.10",
-        r"\tilde O(\sqrt{d}\,(d/\epsilon)^{o(1)}) \text{ queries per unit of } \alpha",
-    ),
-    Entry(
-        "frobenius_encoding",
-        FrobeniusEncoding,
-        lambda: FrobeniusEncoding.from_matrix(parts.PAIR, 4, "qrom"),
-        lambda s: FrobeniusEncoding(s.d, sqrt(s.d), s.bits, s.memory),
-    ),
-    Entry(
-        "sum",
-        Sum,
-        lambda: Sum(parts.small_encoding(), Adapted(Hadamard(), ("q",), alpha=0.5), subtract=True),
-        lambda s: Sum(parts.encoding(s), parts.vector(s)),
-    ),
-    Entry(
-        "product",
-        Product,
-        lambda: Product(parts.small_encoding(), parts.small_vector()),
-        lambda s: Product(parts.encoding(s), parts.vector(s)),
-    ),
-    Entry(
-        "reflection_projector",
-        ReflectionProjector,
-        lambda: ReflectionProjector(FlipZero(2), complement=True),
-        lambda s: ReflectionProjector(FlipZero(s.bits)),
-        "Section 4.4",
-    ),
-    Entry(
-        "inner_product_encoding",
-        InnerProductEncoding,
-        lambda: InnerProductEncoding(parts.small_vector(), parts.small_short_vector()),
-        lambda s: InnerProductEncoding(parts.vector(s), parts.short_vector(s)),
-        "Theorem 2.11",
-        r"\tilde O(1)",
-    ),
-    Entry(
-        "inner_product_reflection",
-        InnerProductReflection,
-        parts.small_reflection,
-        parts.reflection,
-        "Theorem 4.4",
-        r"\tilde O(1)",
+        formula=_adapted,
     ),
 ]

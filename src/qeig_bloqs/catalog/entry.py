@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from qualtran import Bloq
 
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory, memory_model
+from qeig_bloqs.costs.short import Short
 from qeig_bloqs.numerics import prices
 from qeig_bloqs.numerics.symbolic import Int, Real
 
@@ -105,6 +106,8 @@ class Entry:
         small: builds an instance that holds data and is small enough to simulate.
         sized: builds one from sizes alone.
         ideal: for an encoding, the matrix or the state that `small` stands for, without padding.
+        formula: gives the short formula of `sized` under a memory, in the symbols of `SYMBOLS`. It
+            is exact or derived. Without one, the exact form is printed.
     """
 
     name: str
@@ -115,3 +118,4 @@ class Entry:
     claim: str = ""
     ideal: Callable[[], ArrayLike] | None = None
     plan: Algorithm | None = attrs.field(default=None, kw_only=True)
+    formula: Callable[[Memory], Short] | None = attrs.field(default=None, kw_only=True)

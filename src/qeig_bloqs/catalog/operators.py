@@ -1,14 +1,43 @@
-"""Examples of the encodings that read no entries."""
+"""Examples and short formulas of the encodings that read no entries."""
 
 from __future__ import annotations
 
 from qeig_bloqs.bloqs.encodings import BlackBoxEncoding, PauliEncoding
+from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.catalog import parts
 from qeig_bloqs.catalog.entry import Entry
+from qeig_bloqs.costs.short import Part, Quantity, Short, short
 from qeig_bloqs.matrices.paulis import PauliTerms
+from qeig_bloqs.numerics.prices import (
+    a,
+    b,
+    most,
+    n,
+    symbol,
+)
 from qeig_bloqs.numerics.symbolic import ceil_log2
 
 _TERMS = PauliTerms.of([("ZZ", 1.0), ("XI", -0.5), ("IY", 0.25)])
+_ANCILLAS = {a: Quantity("the ancillas of the encoding", lambda x: x.ancilla_bitsize)}
+
+
+def _pauli_encoding(memory: Memory) -> Short:
+    terms = symbol("L")
+    tree = Part("P", "the compiled KP-tree of the coefficients", lambda x: x.preparation)
+    return short(
+        {tree: 2},
+        toffolis=terms + a,
+        qubits=n + most(tree.qubits, 2 * a + b),
+        bounds="CW",
+        where={terms: Quantity("the number of Pauli terms", lambda x: x.terms), **_ANCILLAS},
+    )
+
+
+def _black_box_encoding(memory: Memory) -> Short:
+    price = symbol("C_A")
+    where = {price: Quantity("the stated Toffolis of one use", lambda x: x.toffolis), **_ANCILLAS}
+    return short(toffolis=price, qubits=n + a, where=where)
+
 
 ENTRIES = [
     Entry(
@@ -16,6 +45,7 @@ ENTRIES = [
         PauliEncoding,
         lambda: PauliEncoding.from_operator(_TERMS, 4, "qrom"),
         lambda s: PauliEncoding(ceil_log2(s.d), 2**s.window_bits, s.time, s.bits, s.memory),
+        formula=_pauli_encoding,
     ),
     Entry(
         "black_box_encoding",
@@ -23,5 +53,6 @@ ENTRIES = [
         lambda: BlackBoxEncoding(1, 1.0, 7, 2).holding(parts.PAIR),
         lambda s: BlackBoxEncoding(ceil_log2(s.d), s.time, s.rounds, s.window_bits),
         ideal=lambda: parts.PAIR,
+        formula=_black_box_encoding,
     ),
 ]

@@ -9,6 +9,7 @@ import numpy as np
 from qeig_bloqs.bloqs.encodings import EntryAmplitude, EntrywiseEncoding, InnerProductReflection
 from qeig_bloqs.bloqs.memory import EntryOracle
 from qeig_bloqs.bloqs.states import GaussianWindowState, KPStatePreparation
+from qeig_bloqs.bloqs.transforms import HamiltonianSimulation
 from qeig_bloqs.catalog.entry import Sizes
 from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.numerics.symbolic import Real
@@ -71,3 +72,11 @@ def window(s: Sizes) -> GaussianWindowState:
 
 def reflection(s: Sizes) -> InnerProductReflection:
     return InnerProductReflection(EntryAmplitude(oracle(s, one_row=True)), vector(s))
+
+
+def small_evolution() -> HamiltonianSimulation:
+    return HamiltonianSimulation(EntryAmplitude(small_row()), 1.0, 0.1)
+
+
+def evolution(s: Sizes) -> HamiltonianSimulation:
+    return HamiltonianSimulation(encoding(s), s.time, s.eps)

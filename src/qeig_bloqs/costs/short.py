@@ -259,6 +259,8 @@ def short(
         terms = zip(totals, part.costs, extras, strict=False)
         totals = [total + times * (cost + extra) for total, cost, extra in terms]
         known |= part.where
+    if not calls and not totals[0].is_Atom:
+        totals[1] = T_PER_TOFFOLI * TOTALS["toffoli"] + t_gates + rotations * R
     written = dict(zip(COSTS, [*totals, sympy.sympify(qubits)], strict=True))
     inexact = frozenset(cost for cost, kind in zip(COSTS, "CCQQW", strict=True) if kind in bounds)
     known |= where or {}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sympy
 
-from qeig_bloqs.numerics.prices import Expr, Price, bits, ln, sqrt
+from qeig_bloqs.numerics.prices import D, Expr, Price, bits, ln, n, sqrt
 
 #: A window of N points has tables of under 2N angles in all. Each is read and erased by `qrom`.
 WINDOW_POINT = Price(toffoli=4)
@@ -36,3 +36,16 @@ def amplitude_points(error: Expr, delta: Expr) -> Expr:
     arithmetic one, so both are below ln(12/δ)/(2·error). The window's error is √δ/2.
     """
     return ln(12 / delta) / error + 4
+
+
+def find_all_marked(bound: Expr, delta: Expr) -> tuple[Expr, Expr]:
+    """The Grover iterations and the runs of a `FindAllMarked` among D ≥ 8 addresses.
+
+    Level j has under 3^j/2 iterations, and under 1 + 2·min(u, (3π/4)²D/9^j)·ln(u/δ) runs for the
+    bound u. Without the 1, the products are two geometric series that meet at (3π/4)√(Du)·ln(u/δ),
+    and add up to at most twice that. The last 3^j is below (3π/4)√D. From the third level on the
+    minimum is below 0.28u, and there are at most n levels.
+    """
+    tail = ln(bound / delta)
+    iterations = sympy.pi * sqrt(D) * (3 * sqrt(bound) * tail / 2 + sympy.Rational(9, 16))
+    return iterations, 14 * bound * tail / 3 + n

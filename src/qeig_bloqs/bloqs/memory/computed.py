@@ -20,6 +20,7 @@ class Computed(Memory):
     compiles_matrix = False
     computes_entries = True
     shrinks = True
+    price_is_exact = True
 
     note = ""
     meaning = "computed works out each entry of the matrix in a circuit of the stated cost."

@@ -53,6 +53,7 @@ class Memory:
         computes_entries: whether entries come from a circuit, so that no matrix is stored.
         shrinks: whether a smaller `workspace` makes a read narrower.
         runs_in_parallel: whether its gates are meant to run side by side.
+        price_is_exact: whether `read_price` and `erase_price` are the counts, and not only bounds.
     """
 
     model: str = attrs.field(default=attrs.Factory(lambda self: self.name, takes_self=True))
@@ -69,6 +70,7 @@ class Memory:
     computes_entries: ClassVar[bool] = False
     shrinks: ClassVar[bool] = False
     runs_in_parallel: ClassVar[bool] = False
+    price_is_exact: ClassVar[bool] = False
 
     def __new__(
         cls,

@@ -17,6 +17,7 @@ class Qram(Memory):
     compiles_matrix = False
     reads_are_free = True
     control_is_free = True
+    price_is_exact = True
 
     note = "Under qram a read is a query and no gates; the memory's hardware is not counted."
     meaning = "qram is the paper's model, in which a read is a query and costs no gate."

@@ -26,7 +26,7 @@ from qeig_bloqs.numerics.symbolic import (
 )
 
 #: A read takes at most this many times √(Nb) Toffolis, as docs/theory/formulas.md shows.
-_SELECT_SWAP = 2.2
+_SELECT_SWAP = 3 / prices.sqrt(2)
 
 
 class Qroam(Qrom):
@@ -70,17 +70,24 @@ class Qroam(Qrom):
         _xor_block(c, table, bits, high, block)
         c.uncompute(basis)
 
+    def _block_qubits(self, words: Expr, width: Expr) -> Expr:
+        """k is 1 or below √(2N/b), and under a cap bk is also at most b or the workspace."""
+        uncapped = prices.sqrt(2 * words * width)
+        return width + (uncapped if self.workspace is None else minimum(uncapped, self.workspace))
+
     def read_price(self, words: Expr, width: Expr) -> Price:
-        """k is 1, or within √2 times of √(N/b). So bk is below b + √(2Nb)."""
-        block = width + prices.sqrt(2 * words * width)
-        toffolis = _SELECT_SWAP * prices.sqrt(words * width)
-        return Price(toffoli=toffolis, qubits=block + prices.log2(words))
+        """A k that is capped is above workspace/2b, and its swaps cost less than the best k's."""
+        toffolis = _SELECT_SWAP * prices.sqrt(words) * prices.sqrt(width)
+        if self.workspace is not None:
+            toffolis += 2 * words * width / self.workspace
+        return Price(toffoli=toffolis, qubits=self._block_qubits(words, width) + prices.log2(words))
 
     def erase_price(self, words: Expr, width: Expr) -> Price:
-        """The repair is a read of words of one bit, whose block stands beside the measured one."""
+        """The repair costs what a read of one bit does, and stands beside the measured block."""
         repair = self.read_price(words, 1)
-        block = width + prices.sqrt(2 * words * width)
-        return Price(toffoli=repair.toffoli, qubits=block + repair.qubits)
+        return Price(
+            toffoli=repair.toffoli, qubits=self._block_qubits(words, width) + repair.qubits
+        )
 
     def _held(self, table: Table) -> Held:
         bits = self.block_bits(table)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import sympy
 
 from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.bloqs.memory.prices import read_and_erase
+from qeig_bloqs.numerics import symbolic
 from qeig_bloqs.numerics.prices import Expr, Price, bits, log2, sqrt
 
 
@@ -17,12 +19,22 @@ def angle_bits(size: Expr, error: Expr, *, extra_angles: int = 0) -> Expr:
     return bits(sympy.pi * (sqrt(log2(size)) + extra_angles) / error)
 
 
-def _over_levels(term: Expr, words: sympy.Symbol, last: Expr, levels: Expr) -> Expr:
-    """The sum of a rising term over tables that double up to `last` words."""
-    factor, power = term.as_coeff_exponent(words)
-    if factor.has(words) or not power.is_positive:
-        return levels * term.xreplace({words: last})
-    return factor * last**power / (1 - 2**-power)
+def _over_levels(cost: Expr, words: sympy.Symbol, last: Expr, levels: Expr) -> Expr:
+    """The sum of a rising cost over tables that double up to `last` words, and one of the least.
+
+    A term in wordsᵖ is a geometric series. For p ≤ 1, its tail covers the one more table.
+    """
+    terms = sympy.Add.make_args(sympy.expand_mul(cost))
+    if any(term.could_extract_minus_sign() and term.has(words) for term in terms):
+        return levels * symbolic.substitute(cost, {words: last})
+
+    def summed(term: Expr) -> Expr:
+        factor, power = term.as_coeff_exponent(words)
+        if factor.has(words) or not 0 < power <= 1:
+            return levels * symbolic.substitute(term, {words: last})
+        return factor * last**power / (1 - 2**-power)
+
+    return sympy.factor_terms(sum(map(summed, terms)))
 
 
 def tree(
@@ -31,28 +43,25 @@ def tree(
     memory: Memory,
     *,
     is_complex: bool = False,
+    subnormalised: bool = False,
     trees: Expr = 1,
     holds: str = "vector",
 ) -> Price:
     """A `KPStatePreparation` of at most `size` entries, a power of two, with angles of this width.
 
     Level j reads and erases one of 2^j angles a tree, and adds it to the phase gradient in
-    width − 1 Toffolis. A complex vector has one more level, of phases. The qubits are the gradient,
-    the adder's carries and the last lookup's, but not the vector's own.
+    width − 1 Toffolis. A complex vector has one more level, of phases, and a subnormalised one has
+    one more for its flag. The qubits are the gradient, the adder's carries and the last lookup's,
+    but not the vector's own or the flag.
     """
     memory, words = memory.for_tables, sympy.Dummy(positive=True)
-    levels = log2(size) + int(is_complex)
+    levels = log2(size) + int(is_complex) + int(subnormalised)
     last = trees * size * (1 if is_complex else sympy.S.Half)
-    both = memory.read_price(words, width) + memory.erase_price(words, width)
-
-    def over_levels(cost: Expr) -> Expr:
-        terms = sympy.Add.make_args(sympy.sympify(cost))
-        return sympy.factor_terms(sum(_over_levels(x, words, last, levels) for x in terms))
-
+    both = read_and_erase(words, width, memory)
     return Price(
-        toffoli=levels * (width - 1) + over_levels(both.toffoli),
-        t_gates=over_levels(both.t_gates),
-        rotations=over_levels(both.rotations),
+        toffoli=levels * (width - 1) + _over_levels(both.toffoli, words, last, levels),
+        t_gates=_over_levels(both.t_gates, words, last, levels),
+        rotations=_over_levels(both.rotations, words, last, levels),
         qubits=2 * width - 1 + memory.erase_price(last, width).qubits,
         **({f"{holds}_queries": 2 * levels} if holds in ("matrix", "vector") else {}),
     )

@@ -9,6 +9,7 @@ import attrs
 import sympy
 
 from qeig_bloqs.bloqs.memory.unary import branch_nodes
+from qeig_bloqs.bloqs.transforms.prices import series_degree
 from qeig_bloqs.numerics import jacobi_anger, kernel, sampling, symbolic
 from qeig_bloqs.numerics.symbolic import Name, ceil, ceil_log2
 
@@ -83,7 +84,6 @@ class Function:
 def functions() -> dict[str, Function]:
     """By the name under which each occurs in an expression."""
     x, y = sympy.symbols("x y", positive=True)
-    log = sympy.log(1 / y, evaluate=False)
     noise = sympy.symbols("D m N p delta F T w q", positive=True)
     return {
         "ceil": Function(ceil(x), "x rounded up"),
@@ -116,7 +116,7 @@ def functions() -> dict[str, Function]:
             jacobi_anger.degree(x, y),
             "the least degree at which the Chebyshev series of time evolution for time x is "
             "within y",
-            symbolic.floor(3 * x / 2 + 3 * log / (2 * sympy.log(3 + log / x))),
+            series_degree(x, y),
         ),
     }
 

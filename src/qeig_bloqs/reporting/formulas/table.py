@@ -14,7 +14,7 @@ from qeig_bloqs import options
 from qeig_bloqs.algorithms.estimates import Estimate, estimate
 from qeig_bloqs.algorithms.registry import method_named
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory, memory_model
-from qeig_bloqs.catalog import ENTRIES, short
+from qeig_bloqs.catalog import ENTRIES
 from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Entry, Sizes
 from qeig_bloqs.choices import FORMAT, METHODS, require_task_of
 from qeig_bloqs.costs.short import RANGE
@@ -155,7 +155,7 @@ def _of_entry(entry: Entry, memory: Memory) -> Formula:
         return derive(bloq, definitions)
 
     notes = (BANDS_HOLD,) if entry.name == "banded_encoding" else ()
-    form = functools.partial(short.of_entry, entry.name, memory.model)
+    form = None if entry.formula is None else functools.partial(entry.formula, memory)
     return Formula(entry.name, sheet, entry.source, entry.claim, notes, form=form, build=build)
 
 

@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 from qeig_bloqs.algorithms.plan import unused_bits
-from qeig_bloqs.algorithms.tomography.encodings.kind import EncodingKind, oracle_parameters
+from qeig_bloqs.algorithms.tomography.encodings.kind import (
+    EncodingKind,
+    UsePrice,
+    oracle_parameters,
+)
 from qeig_bloqs.algorithms.tomography.encodings.request import Request
 from qeig_bloqs.bloqs.encodings.matrix import EntrywiseEncoding
+from qeig_bloqs.numerics.prices import D, Names, alpha, largest, n
 
 
 class Entrywise(EncodingKind[EntrywiseEncoding]):
@@ -22,6 +27,11 @@ class Entrywise(EncodingKind[EntrywiseEncoding]):
 
     def parameters(self, encoding: EntrywiseEncoding) -> dict[str, object]:
         return oracle_parameters(encoding.oracle)
+
+    def price(self, request: Request, encoding: EntrywiseEncoding, names: Names) -> UsePrice:
+        names[alpha] = D * largest
+        entries = request.entries(D, names)
+        return UsePrice.beside_system(entries.entrywise(), n + entries.tested)
 
 
 KIND = Entrywise()

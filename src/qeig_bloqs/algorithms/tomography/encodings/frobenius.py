@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import numpy as np
+import sympy
 from scipy import sparse
 
-from qeig_bloqs.algorithms.tomography.encodings.kind import EncodingKind
+from qeig_bloqs.algorithms.tomography.encodings.kind import EncodingKind, UsePrice
 from qeig_bloqs.algorithms.tomography.encodings.request import Request
 from qeig_bloqs.bloqs.encodings.matrix import FrobeniusEncoding
+from qeig_bloqs.bloqs.encodings.prices import frobenius
+from qeig_bloqs.bloqs.states.prices import angle_bits
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.numerics import kp_tree
+from qeig_bloqs.numerics.prices import D, Names, alpha, n
 from qeig_bloqs.numerics.symbolic import minimum, named, sqrt
 
 
@@ -47,6 +51,16 @@ class Frobenius(EncodingKind[FrobeniusEncoding]):
 
     def notes(self, problem: Problem, encoding: FrobeniusEncoding) -> tuple[str, ...]:
         return ("The frobenius encoding first builds KP-trees of all d² entries, at no charge.",)
+
+    def price(self, request: Request, encoding: FrobeniusEncoding, names: Names) -> UsePrice:
+        """No row has a norm above 1, so α ≤ √D. An α that was measured stays an input."""
+        if not request.problem.has_data:
+            names[alpha] = sympy.sqrt(D)
+        is_complex, error = request.problem.is_complex, request.skew_error(alpha)
+        width = angle_bits(D, error / (2 * alpha), extra_angles=int(is_complex))
+        width = names.define("b_A", width, "the bits of an angle in the matrix's trees")
+        price = frobenius(width, request.memory, is_complex=is_complex, controlled=True)
+        return UsePrice.beside_system(price, n)
 
 
 KIND = Frobenius()

@@ -12,7 +12,7 @@ from qeig_bloqs.algorithms.tomography.encodings.request import Request
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.memory.entries import EntryOracle
 from qeig_bloqs.matrices import Problem
-from qeig_bloqs.numerics.prices import Expr, Names, Price
+from qeig_bloqs.numerics.prices import Expr, Names, Price, n
 
 E = TypeVar("E", bound=Encoding)
 
@@ -23,6 +23,11 @@ class UsePrice:
 
     price: Price
     ancillas: Expr
+
+    @classmethod
+    def beside_system(cls, price: Price, ancillas: Expr) -> UsePrice:
+        """From a price whose qubits are without the system and a control."""
+        return cls(attrs.evolve(price, qubits=price.qubits + n + 1), ancillas)
 
 
 class EncodingKind(abc.ABC, Generic[E]):

@@ -5,10 +5,12 @@ from __future__ import annotations
 import attrs
 
 from qeig_bloqs.algorithms.plan import entry_format
+from qeig_bloqs.bloqs.encodings.prices import Entries, magnitude_bits
 from qeig_bloqs.bloqs.memory.entries import EntryOracle
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.numerics.fixed_point import EntryFormat
+from qeig_bloqs.numerics.prices import Expr, Names, largest
 from qeig_bloqs.numerics.symbolic import Real, ceil_log2, is_symbolic, minimum, named
 
 
@@ -61,6 +63,13 @@ class Request:
         return EntryOracle(
             problem.dimension, stored, self.memory, problem.sparsity if by_slot else None
         )
+
+    def entries(self, slots: Expr, names: Names) -> Entries:
+        """The price of `oracle`'s entries under a control, for rows of at most so many."""
+        is_complex = self.problem.is_complex
+        width = magnitude_bits(largest, self.error / slots, is_complex=is_complex)
+        width = names.define("f", width, "the bits of an entry's magnitude")
+        return Entries(width, self.memory, is_complex, self.by_parity, controlled=True)
 
     def skew_error(self, alpha: Real) -> Real:
         """The error allowed to an encoding whose block need not be Hermitian."""

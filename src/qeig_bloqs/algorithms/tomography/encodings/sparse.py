@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
-from qeig_bloqs.algorithms.tomography.encodings.kind import EncodingKind, oracle_parameters
+from qeig_bloqs.algorithms.tomography.encodings.kind import (
+    EncodingKind,
+    UsePrice,
+    oracle_parameters,
+)
 from qeig_bloqs.algorithms.tomography.encodings.request import Request
 from qeig_bloqs.bloqs.encodings.matrix import SparseEncoding
+from qeig_bloqs.numerics.prices import Names, S, alpha, largest, n_s
 
 
 class Sparse(EncodingKind[SparseEncoding]):
@@ -20,6 +25,11 @@ class Sparse(EncodingKind[SparseEncoding]):
 
     def parameters(self, encoding: SparseEncoding) -> dict[str, object]:
         return oracle_parameters(encoding.oracle)
+
+    def price(self, request: Request, encoding: SparseEncoding, names: Names) -> UsePrice:
+        names[alpha] = S * largest
+        entries = request.entries(S, names)
+        return UsePrice.beside_system(entries.sparse(), n_s + entries.tested)
 
 
 KIND = Sparse()

@@ -1,0 +1,201 @@
+"""Examples and short formulas of tomography."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qeig_bloqs.bloqs.core.layers import FlipZero
+from qeig_bloqs.bloqs.core.procedure import stages
+from qeig_bloqs.bloqs.encodings import ReflectionProjector
+from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.bloqs.tomography import (
+    ConditionalSample,
+    MagnitudeTomography,
+    PaperProjectorTomography,
+    ProjectorTomography,
+    RefinedTomography,
+    UnbiasedTomography,
+)
+from qeig_bloqs.catalog import parts
+from qeig_bloqs.catalog.calls import Getter, inner, pair
+from qeig_bloqs.catalog.entry import Entry, Sizes
+from qeig_bloqs.costs.short import Part, Quantity, Short, Where, short
+from qeig_bloqs.numerics.prices import (
+    D,
+    Names,
+    a,
+    b,
+    bits,
+    d,
+    delta,
+    eps,
+    ln,
+    most,
+    n,
+    q,
+    sqrt,
+    symbol,
+)
+from qeig_bloqs.numerics.symbolic import ceil_log2
+
+K, N, g = map(symbol, "KNg")
+
+
+def _unbiased(s: Sizes) -> UnbiasedTomography:
+    samples = UnbiasedTomography.paper_samples(s.d, s.eps, s.delta, 1 / 4, s.d)
+    return UnbiasedTomography(parts.vector(s), samples, parts.short_vector(s))
+
+
+def _conditional_sample(memory: Memory) -> Short:
+    return pair(lambda x: x.preparation, lambda x: x.reference, controlled=True)
+
+
+def _magnitude_tomography(memory: Memory) -> Short:
+    """⌈ln(2D/δ)/ε²⌉ runs. Each makes U's gradient of b qubits, whose T counts as a rotation."""
+    (used, _), copies = inner(lambda x: x.preparation), ln(2 * D / delta) / eps**2 + 1
+    return short({used: copies}, each=(0, b - 2), qubits=used.qubits, bounds="CQ")
+
+
+def _unbiased_tomography(memory: Memory) -> Short:
+    """Theorem 3.3's samples at η = ¼, for the real parts and again for the imaginary ones."""
+    sample = Part("E", "one conditional sample", lambda x: x.shots[0])
+    copies = 128 * d * ln(8 * d / delta) / (3 * eps**2) + 2
+    return short({sample: copies}, qubits=sample.qubits, bounds="CQ")
+
+
+def _shots(x: Any) -> int:
+    return sum(rounds * runs for rounds, runs, _ in stages(x))
+
+
+def _sampling(states: dict[Part, Any], estimator: Getter, where: Where) -> Short:
+    """So many uses of each state, with their reflections, and what each run adds to them."""
+    signs = Part("S", "the table of random signs", lambda x: _scramble(estimator(x)).controlled())
+    runs = symbol("N_0")
+    where = {
+        **where,
+        runs: Quantity("the circuit runs", _shots),
+        a: Quantity("the ancillas of U", lambda x: estimator(x).preparation.ancilla_bitsize),
+        g: Quantity("the qubits of the phase gradient", _widest_gradient),
+    }
+    return short(
+        {**states, signs: runs},
+        toffolis=sum(states.values()) * (a + n / 2),
+        t_gates=2 * n * runs,
+        rotations=runs * g,
+        qubits=most(*(part.qubits for part in states), signs.qubits + a + g, 2 * (n + a) + g) + 2,
+        bounds="CW",
+        where=where,
+    )
+
+
+def _scramble(estimator: Any) -> Any:
+    return estimator.estimator().preparation.outer
+
+
+def _widest_gradient(procedure: Any) -> int:
+    return max(shot.body.gradient_bits for _, _, shot in stages(procedure))
+
+
+def _refined_tomography(memory: Memory) -> Short:
+    def uses(x: Any) -> int:
+        steps = (x.round(index, x.tree) for index in range(x.rounds))
+        return sum(step.samples * (2 * step.rounds + 1) for step in steps)
+
+    meaning = "the state less its estimate, from one controlled use of each"
+    residual = Part("U", meaning, lambda x: x.residual(x.tree).controlled())
+    where = {N: Quantity("14d/ε to 28d/ε for large d", uses)}
+    return _sampling({residual: N}, lambda x: x.round(0, x.tree), where)
+
+
+def _projector_tomography(memory: Memory) -> Short:
+    def growth(x: Any) -> Any:
+        return x.growth(x.schedule.first_growth)
+
+    def refinement(x: Any) -> Any:
+        return x.refinement(x.schedule.last)
+
+    def uses(rounds: list[Any]) -> int:
+        return sum(r.samples * (2 * r.amplifications + 1) for r in rounds)
+
+    grown = Part("G", "the projector on a vector", lambda x: growth(x).preparation.controlled())
+    rest = Part("R", "its complement on one", lambda x: refinement(x).preparation.controlled())
+    where = {
+        N: Quantity(
+            "the uses in growth, of order qd·ln d",
+            lambda x: x.schedule.columns * uses(x.schedule.growth_rounds()),
+        ),
+        K: Quantity(
+            "the uses for each vector in refinement, about 4d/ε for large d",
+            lambda x: uses(x.schedule.refinement_rounds()),
+        ),
+    }
+    return _sampling({grown: N, rest: q * K}, refinement, where)
+
+
+def _paper_projector_tomography(memory: Memory) -> Short:
+    """With N′ ≤ N vectors it takes N′·⌈log₂(√(d/N′) + 1)⌉ products, whose bound rises with N′."""
+    step, names = Part("E", "one product by Corollary 3.4", lambda x: x.product(x.tree)), Names()
+    columns = names.define("N", most(16 * q, 8 * ln(10 / delta) + 1), "the random vectors")
+    iterations = names.define("K", bits(sqrt(d / columns) + 1), "the iterations")
+    return short({step: columns * iterations}, qubits=step.qubits, bounds="CQ", names=names)
+
+
+ENTRIES = [
+    Entry(
+        "conditional_sample",
+        ConditionalSample,
+        lambda: ConditionalSample(parts.small_short_vector(), parts.small_vector(), imaginary=True),
+        lambda s: ConditionalSample(parts.short_vector(s), parts.vector(s)),
+        "Lemma 3.2",
+        formula=_conditional_sample,
+    ),
+    Entry(
+        "magnitude_tomography",
+        MagnitudeTomography,
+        lambda: MagnitudeTomography.for_error(parts.small_vector(), 0.1, 0.1),
+        lambda s: MagnitudeTomography.for_error(parts.vector(s), s.eps, s.delta),
+        "Corollary 3.1",
+        r"\ln(2d/\delta)/\epsilon^2 \text{ copies}",
+        formula=_magnitude_tomography,
+    ),
+    Entry(
+        "unbiased_tomography",
+        UnbiasedTomography,
+        lambda: UnbiasedTomography(parts.small_short_vector(), 1000, parts.small_vector()),
+        _unbiased,
+        "Theorem 3.3",
+        r"\tilde O(d/\epsilon^2) \text{ copies}",
+        formula=_unbiased_tomography,
+    ),
+    Entry(
+        "refined_tomography",
+        RefinedTomography,
+        lambda: RefinedTomography(parts.small_vector(), 2, 0.1, 0.1, False, "qrom"),
+        lambda s: RefinedTomography(parts.vector(s), s.d, s.eps, s.delta, False, s.memory),
+        "Corollary 3.4",
+        r"\tilde O(d/\epsilon) \text{ uses}",
+        formula=_refined_tomography,
+    ),
+    Entry(
+        "projector_tomography",
+        ProjectorTomography,
+        lambda: ProjectorTomography.from_reflection(FlipZero(1), 2, 1, 0.2, 0.1, is_complex=False),
+        lambda s: ProjectorTomography.from_reflection(
+            FlipZero(ceil_log2(s.d)), s.d, s.q, s.eps, s.delta, is_complex=False, memory=s.memory
+        ),
+        "Theorem 4.6",
+        r"\tilde O(dq/\epsilon) \text{ uses}",
+        formula=_projector_tomography,
+    ),
+    Entry(
+        "paper_projector_tomography",
+        PaperProjectorTomography,
+        lambda: PaperProjectorTomography(ReflectionProjector(FlipZero(1)), 2, 1, 0.2, 0.1, False),
+        lambda s: PaperProjectorTomography(
+            ReflectionProjector(FlipZero(ceil_log2(s.d))), s.d, s.q, s.eps, s.delta, False, s.memory
+        ),
+        "Algorithm 3",
+        r"\tilde O(dq/\epsilon) \text{ uses}",
+        formula=_paper_projector_tomography,
+    ),
+]

@@ -1,0 +1,72 @@
+"""The parts' short formulas, as they are printed, against their call graphs."""
+
+import math
+import random
+
+import attrs
+import pytest
+
+from qeig_bloqs.bloqs.memory import Memory, PricedMemory
+from qeig_bloqs.catalog import ENTRIES
+from qeig_bloqs.catalog.entry import SYMBOLS, Sizes
+from qeig_bloqs.choices import MEMORIES
+from qeig_bloqs.costs.logical import count, logical_qubits
+from tests.support.bounds import pick
+
+PARTS = [entry for entry in ENTRIES if entry.formula is not None]
+MODELS = [
+    *MEMORIES,
+    Memory("qroam", workspace=300),
+    PricedMemory(toffolis=lambda words, bits: 3 * words + bits, qubits=7),
+]
+
+
+def near_a_power(rng, exponent):
+    """A power of two, the least size that is padded to it, or one between."""
+    least = 2 ** (exponent - 1) + 1
+    return rng.choice([2**exponent, least, rng.randint(least, 2**exponent)])
+
+
+def past_a_step(rng, low, high):
+    """An end of the range, or just below a power of two, where a count of bits steps up."""
+    value = pick(rng, low, high)
+    return value if value in (low, high) else max(2 ** math.floor(math.log2(value)) * 0.9999, low)
+
+
+def point(rng, model, largest_exponent):
+    n = rng.choice([11, rng.randint(11, 24), largest_exponent])
+    return Sizes(
+        d=rng.choice([2**10, near_a_power(rng, n), near_a_power(rng, n)]),
+        sparsity=near_a_power(rng, rng.randint(1, 10)),
+        q=round(pick(rng, 1, 16)),
+        gap=past_a_step(rng, 1e-3, 0.5),
+        eps=past_a_step(rng, 1e-9, 0.1),
+        delta=past_a_step(rng, 1e-9, 0.1),
+        bits=round(pick(rng, max(8, n // 4 + 3), 64)),
+        window_bits=round(pick(rng, 8, 40)),
+        rounds=round(pick(rng, 2, 1e4)),
+        time=pick(rng, 2, 1e3),
+        entry_toffolis=round(pick(rng, 1, 1e5)),
+        model=model,
+    )
+
+
+def ratios(entry, sizes):
+    """Each formula over its count, once it is seen to be exact or a bound, as it says."""
+    formula = entry.formula(attrs.evolve(SYMBOLS, model=sizes.model).memory)
+    bloq = entry.sized(sizes)
+    inputs = SYMBOLS.substitutions(sizes) | formula.values(bloq)
+    assert formula.outside(inputs) is None
+    counted = count(bloq).to_dict() | {"logical_qubits": logical_qubits(bloq)}
+    found = formula.evaluate(inputs)
+    for cost in formula.written:
+        most = math.inf if cost in formula.bounds else counted[cost] * (1 + 1e-12)
+        assert counted[cost] * (1 - 1e-12) <= found[cost] <= most, (cost, sizes)
+    return {cost: found[cost] / counted[cost] for cost in formula.written if counted[cost]}
+
+
+@pytest.mark.parametrize("entry", PARTS, ids=lambda entry: entry.name)
+def test_a_formula_is_exact_or_a_bound(entry):
+    rng = random.Random(entry.name)
+    for model in MODELS:
+        ratios(entry, point(rng, model, 200 if model == "qram" else 40))
