@@ -121,9 +121,9 @@ def phase() -> Iterator[Line]:
 
 def _totals(method: str, cases: Mapping[str, tuple[Problem, float]]) -> Iterator[Line]:
     for name, (problem, limit) in cases.items():
-        encoding = "entrywise" if method == "tomography" and not problem.has_data else "auto"
+        options = {} if problem.has_data else tables.REFERENCES[method][1]
         paper, tuned = (
-            qe.estimate(problem, method, schedule=schedule, encoding=encoding).matrix_queries
+            qe.estimate(problem, method, schedule=schedule, **options).matrix_queries
             for schedule in ("paper", "tuned")
         )
         line = _fewer(f"Matrix queries{name}, against `paper`", tuned, paper, 1)

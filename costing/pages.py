@@ -22,10 +22,6 @@ def figure(value: float) -> str:
     return f"{Decimal(value):.2e}".replace("e+", "e") if value else "0"
 
 
-def power(size: int) -> str:
-    return f"2^{size.bit_length() - 1}" if size.bit_count() == 1 else f"{size:,}"
-
-
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A Markdown table, with its numbers through `figure`."""
     lines = [header, *([c if isinstance(c, str) else figure(c) for c in row] for row in rows)]

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from pages import figure, power, table
+from pages import figure, table
 from scipy import stats
 
 import qeig_bloqs as qe
@@ -17,6 +17,7 @@ from qeig_bloqs.choices import METHODS
 from qeig_bloqs.costs.classical import ClassicalMachine
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import WHICH, worst_spectrum
+from qeig_bloqs.numerals import power_of_two
 from qeig_bloqs.numerics import prices, printing
 
 SCENARIOS = Path(__file__).with_name("scenarios")
@@ -45,6 +46,8 @@ REGIMES = {
     "d = 2^20, 16 nonzeros a row": SPARSE,
     "d = 2^60, 2^50 nonzeros a row": qe.Problem(d=2**60, gap=0.1, sparsity=2**50),
 }
+
+REFERENCES = {"gaussian": (DENSE, {}), "tomography": (SMALL_ENTRIES, {"encoding": "entrywise"})}
 
 #: The size and the number of the seeded trials.
 SMALL_TRIALS, LARGE_TRIALS = (64, 40), (2048, 10)
@@ -117,7 +120,7 @@ def paid_memory() -> str:
     return (
         "On a machine with gates in parallel, building the QRAM as a circuit (`--memory bucket`) "
         "takes tomography at "
-        f"d = {power(DENSE.d)} "
+        f"d = {power_of_two(DENSE.d)} "
         f"from {figure(free.physical_qubits)} physical qubits to {figure(paid.physical_qubits)}, "
         f"and it overtakes one classical machine only past d = {serial}, on "
         f"{figure(there.physical_qubits)} qubits.\nIn qubits × time it never does "
@@ -141,9 +144,8 @@ def crossover_cases() -> str:
 
 def reference(method: str, schedule: str) -> qe.Estimate:
     """A method at the point at which its two schedules are compared."""
-    if method == "gaussian":
-        return estimate(DENSE, method, "qram", schedule)
-    return estimate(SMALL_ENTRIES, method, "qram", schedule, encoding="entrywise")
+    problem, options = REFERENCES[method]
+    return estimate(problem, method, "qram", schedule, **options)
 
 
 def schedules() -> str:
@@ -184,8 +186,9 @@ def scenarios() -> str:
         scenario = studies.Scenario.load(path)
         problem = scenario.problem
         legend.append(
-            f"- **{scenario.name}** (`{path.name}`; d = {power(problem.d)}, gap {problem.gap:g}, "
-            f"ε = {problem.eps:g}, δ = {problem.delta:g}). {scenario.description}"
+            f"- **{scenario.name}** (`{path.name}`; d = {power_of_two(problem.d, 1)}, "
+            f"gap {problem.gap:g}, ε = {problem.eps:g}, δ = {problem.delta:g}). "
+            f"{scenario.description}"
         )
         for method in applicable_methods(problem):
             free, paid = (

@@ -2,7 +2,9 @@
 
 import math
 import numbers
+from collections.abc import Callable
 from decimal import ROUND_CEILING, Context, Decimal
+from typing import Any
 
 #: Integers below this are written in full.
 _EXACT_BELOW = 10**7
@@ -43,17 +45,21 @@ def number(value: object, digits: int = 3) -> str:
     return f"{mantissa}e{int(exponent)}"
 
 
-def power_of_two(size: object, least: int = 2**13, superscript: bool = False) -> str:
-    """`2^20` or `2²⁰` for a power of two from `least` on, and any other size as `number`."""
-    if not (isinstance(size, int) and size >= least and size.bit_count() == 1):
-        return number(size)
-    exponent = size.bit_length() - 1
-    return f"2{raised(exponent)}" if superscript else f"2^{exponent}"
-
-
 def raised(exponent: int) -> str:
     """In superscript characters."""
     return str(exponent).translate(_SUPERSCRIPTS)
+
+
+def power_of_two(
+    size: Any,
+    least: int = 2**13,
+    exponent: Callable[[int], str] = "^{}".format,
+    otherwise: Callable[[Any], str] = number,
+) -> str:
+    """A size as `2^20` if it is a power of two from `least` on."""
+    if isinstance(size, int) and size >= least and size.bit_count() == 1:
+        return f"2{exponent(size.bit_length() - 1)}"
+    return otherwise(size)
 
 
 def duration(seconds: float | None) -> str:

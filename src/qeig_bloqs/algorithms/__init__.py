@@ -1,6 +1,5 @@
 """The two algorithms, each as a plan, a bloq and a driver, and the drivers of their parts."""
 
-from qeig_bloqs.algorithms import display  # noqa: F401 (it registers the pages that notebooks show)
 from qeig_bloqs.algorithms.execution import Outcome, execute
 from qeig_bloqs.algorithms.gaussian.bloq import GaussianPowerMethod
 from qeig_bloqs.algorithms.power_method import noisy_power_method

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
-import attrs
 import numpy as np
+from numpy.typing import NDArray
 
-from qeig_bloqs.algorithms.estimates import Estimate, as_html
-from qeig_bloqs.algorithms.runs import Result, eigenvalue_texts, finds_magnitude
 from qeig_bloqs.algorithms.symbolic_count import Abridged
+from qeig_bloqs.algorithms.tables import Table, escaped
 from qeig_bloqs.costs.logical import logical_qubits
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.matrices.problem import operator_of
-from qeig_bloqs.numerals import duration, number, rounded_up
+from qeig_bloqs.numerals import duration, number, power_of_two, rounded_up, with_bound
 from qeig_bloqs.numerics.symbolic import is_symbolic
+
+if TYPE_CHECKING:
+    from qeig_bloqs.algorithms.estimates import Estimate
+    from qeig_bloqs.algorithms.runs import Result
 
 __all__ = ["duration", "estimate_html", "number", "result_html"]
 
@@ -46,24 +49,12 @@ _HEADLINES = (
 _STAGE_COLUMNS = ("stage", "rounds", "runs", "calls", "degree", "matrix_queries", "toffoli")
 
 
-@attrs.frozen
-class Table:
-    """Headings, and rows whose cells are text or numbers."""
-
-    header: Sequence[str]
-    rows: Sequence[Sequence[Any]]
-
-
-def _power_of_two(size: Any) -> str | None:
-    is_power = isinstance(size, int) and size > 4096 and size.bit_count() == 1
-    return f"2^{size.bit_length() - 1}" if is_power else None
-
-
 def problem_line(problem: Problem) -> str:
     """The request and its promises, under the names of their fields."""
     values = {name: value for name, value in problem.to_dict().items() if value is not None}
-    if (power := _power_of_two(problem.d)) is not None:
-        values |= {name: power for name in ("d", "sparsity") if values[name] == problem.d}
+    values |= {
+        name: power_of_two(problem.d) for name in ("d", "sparsity") if values[name] == problem.d
+    }
     if operator_of(problem) is not None:  # The notes give its units.
         unused = ("sparsity", "max_entry", "scale", "offset")
         values = {name: value for name, value in values.items() if name not in unused}
@@ -113,7 +104,7 @@ def cost_rows(estimate: Estimate) -> dict[str, Any]:
 
 def headline_rows(estimate: Estimate) -> dict[str, Any]:
     """Those of `cost_rows` that a person reads first."""
-    wanted = {*_HEADLINES, *["eigenvalue error"] * (estimate.task == "eigenvalue")}
+    wanted = (*_HEADLINES, "eigenvalue error") if estimate.task == "eigenvalue" else _HEADLINES
     return {label: value for label, value in cost_rows(estimate).items() if label in wanted}
 
 
@@ -131,7 +122,8 @@ def plan_tables(estimate: Estimate) -> list[Table]:
     rows = [(name, x) for name, x in parameters.items() if name != "stages"]
     stages = [[row[name] for name in _STAGE_COLUMNS] for row in parameters.get("stages", ())]
     header = [_COUNTS.get(name, name) for name in _STAGE_COLUMNS]
-    return [Table(("parameter", "value"), rows), *[Table(header, stages)] * bool(stages)]
+    tables = [Table(("parameter", "value"), rows)]
+    return [*tables, Table(header, stages)] if stages else tables
 
 
 def detail_tables(estimate: Estimate) -> list[Table]:
@@ -176,13 +168,12 @@ def bound_line(result: Result) -> str:
     return f"{line} It scales with the norm, and here hides a value; lower {remedy} to narrow it."
 
 
-def _value_name(result: Result) -> str:
-    if finds_magnitude(result.estimate):
-        return "magnitude of the eigenvalue"
-    return "singular value" if result.estimate.problem.which == "singular" else "eigenvalue"
+def eigenvalue_texts(result: Result) -> list[str]:
+    """Each eigenvalue with its error bound."""
+    return [with_bound(value, result.eigenvalue_error) for value in result.eigenvalues]
 
 
-def _largest(result: Result, vector: Any, most: int) -> list[tuple[str, str]]:
+def _largest(result: Result, vector: NDArray[Any], most: int) -> list[tuple[str, str]]:
     names = result.labels or range(len(vector))
     largest = np.argsort(-np.abs(vector), kind="stable")[:most]
     return [(str(names[i]), f"{vector[i]:z.4f}".replace("j", "i")) for i in largest]
@@ -195,7 +186,7 @@ def answer_table(result: Result) -> Table:
         ", ".join(f"{name}: {value}" for name, value in _largest(result, vector, _FIRST_ENTRIES))
         for vector in result.vectors.T
     ]
-    columns = {_value_name(result): eigenvalue_texts(result), f"largest entries, {names}": entries}
+    columns = {result.quantity: eigenvalue_texts(result), f"largest entries, {names}": entries}
     columns = {heading: cells for heading, cells in columns.items() if cells}
     rows = list(zip(*columns.values(), strict=True))
     first = result.estimate.problem.q + 1 - len(rows)
@@ -211,7 +202,7 @@ def result_tables(result: Result) -> list[Table]:
     """The eigenvalues, each vector's largest entries, and what was spent."""
     first = result.estimate.problem.q + 1 - len(result.eigenvalues)
     values = [(f"v{k}", text) for k, text in enumerate(eigenvalue_texts(result), first)]
-    tables = [Table(("vector", _value_name(result)), values)] if values else []
+    tables = [Table(("vector", result.quantity), values)] if values else []
     heading = "label" if result.labels else "index from 0"
     for k, vector in enumerate(result.vectors.T, 1):
         rows = _largest(result, vector, _LISTED_ENTRIES)
@@ -223,28 +214,16 @@ def result_tables(result: Result) -> list[Table]:
     return [*tables, Table(("cost", "spent", "estimate"), spent)]
 
 
-def _cell(value: Any) -> str:
-    # MathJax would typeset whatever stands between two dollar signs in one text node.
-    return html.escape(number(value)).replace("$", "<span>$</span>")
-
-
 def _fold(summary: str, content: str) -> str:
     return f"<details><summary>{html.escape(summary)}</summary>{content}</details>"
 
 
-def _table(table: Table) -> str:
-    head = "".join(f"<th>{_cell(heading)}</th>" for heading in table.header)
-    rows = ("".join(f"<td>{_cell(value)}</td>" for value in row) for row in table.rows)
-    body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-
-
 def _page(title: str, estimate: Estimate, parts: Iterable[str]) -> str:
     notes = [*problem_notes(estimate.problem), *estimate_notes(estimate)]
-    items = "".join(f"<li>{_cell(note)}</li>" for note in notes)
-    top = f"<p><b>{_cell(title)}</b><br/>{_cell(problem_line(estimate.problem))}</p>"
+    items = "".join(f"<li>{escaped(note)}</li>" for note in notes)
+    top = f"<p><b>{escaped(title)}</b><br/>{escaped(problem_line(estimate.problem))}</p>"
     if estimate.problem.reading is not None:
-        top = f"<p>Read {_cell(estimate.problem.reading)}</p>{top}"
+        top = f"<p>Read {escaped(estimate.problem.reading)}</p>{top}"
     return f'<div class="tex2jax_ignore mathjax_ignore">{top}{"".join(parts)}<ul>{items}</ul></div>'
 
 
@@ -261,18 +240,18 @@ def _symbolic_html(estimate: Estimate) -> str:
     lines = [f"$\\displaystyle {formula}$" for formula, _ in shown]
     lines += dict.fromkeys(f"The bounds hold {holds}." for _, holds in shown if holds)
     lines.append("The counts are exact expressions: substitute numbers, or see qeig formulas.")
-    top = f"<b>{_cell(title(estimate))}</b><br/>{_cell(problem_line(estimate.problem))}"
+    top = f"<b>{escaped(title(estimate))}</b><br/>{escaped(problem_line(estimate.problem))}"
     return f"<div><p>{top}</p>{''.join(f'<p>{html.escape(line)}</p>' for line in lines)}</div>"
 
 
-@as_html.register
 def estimate_html(estimate: Estimate) -> str:
     """An estimate's costs, or short bounds on them if they are symbolic."""
     if is_symbolic(estimate.counts.toffoli):
         return _symbolic_html(estimate)
-    costs = _table(Table(("cost", "value"), list(cost_rows(estimate).items())))
+    costs = Table(("cost", "value"), list(cost_rows(estimate).items())).to_html()
     details = _fold(
-        "Breakdown, parameters and error budget", "".join(map(_table, detail_tables(estimate)))
+        "Breakdown, parameters and error budget",
+        "".join(map(Table.to_html, detail_tables(estimate))),
     )
     return _page(title(estimate), estimate, [costs, details])
 
@@ -282,9 +261,8 @@ def run_title(result: Result) -> str:
     return f"{title(result.estimate)}, {result.backend} backend, seed {result.seed}"
 
 
-@as_html.register
 def result_html(result: Result) -> str:
     """A run's eigenvalues, error, largest entries and spending."""
     lines = f"{accuracy_line(result)} {bound_line(result)}"
-    parts = [f"<p>{_cell(lines)}</p>", *map(_table, result_tables(result))]
+    parts = [f"<p>{escaped(lines)}</p>", *map(Table.to_html, result_tables(result))]
     return _page(run_title(result), result.estimate, parts)

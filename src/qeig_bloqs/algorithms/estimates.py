@@ -7,9 +7,11 @@ from collections.abc import Callable
 from typing import Any
 
 import attrs
+from qualtran import Bloq
 
 from qeig_bloqs import options
 from qeig_bloqs.algorithms.composition import Planned
+from qeig_bloqs.algorithms.display import estimate_html
 from qeig_bloqs.algorithms.plan import Plan
 from qeig_bloqs.algorithms.registry import applicable_methods as applicable_methods
 from qeig_bloqs.algorithms.registry import method_named
@@ -41,13 +43,7 @@ class TooWideError(InputError):
     """The plan is sound, but does not fit under `max_qubits`."""
 
 
-@functools.singledispatch
-def as_html(value: Any) -> str:
-    """What a notebook shows of an estimate or a result. `display` registers their pages."""
-    raise TypeError(f"a {type(value).__name__} has no page")
-
-
-def _counted(name: str) -> Any:
+def _counted(name: str) -> functools.cached_property[Int]:
     return functools.cached_property(lambda self: self._shown(name, getattr(self.counts, name)))
 
 
@@ -246,7 +242,7 @@ class Estimate:
         )
 
     def _repr_html_(self) -> str:
-        return as_html(self)
+        return estimate_html(self)
 
     def __repr__(self) -> str:
         symbolic = is_symbolic(self.counts.toffoli)
@@ -273,7 +269,7 @@ def _within_qubits(
     return plan
 
 
-def _require_precise(oracle: Any, needed: Real) -> None:
+def _require_precise(oracle: Bloq, needed: Real) -> None:
     """The plan sets the precision of its own rotations, but cannot set that of a user's."""
     rotations = (leaf for leaf in oracle.call_graph()[1] if count(leaf).rotations != 0)
     for eps in (getattr(leaf, "eps", DEFAULT_ROTATION_EPS) for leaf in rotations):
@@ -298,7 +294,7 @@ def estimate(
     bands: int | None = None,
     max_qubits: int | None = None,
     entry_toffolis: Int | None = None,
-    oracle: Any = None,
+    oracle: Bloq | None = None,
     oracle_format: EntryFormat | None = None,
     hardware: Hardware | str = DEFAULT_PRESET,
     synthesis: str | None = None,

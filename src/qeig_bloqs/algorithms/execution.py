@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import attrs
+from qualtran import Bloq
 
 from qeig_bloqs.algorithms.method import Driver
 from qeig_bloqs.algorithms.registry import METHODS
@@ -80,7 +81,7 @@ def _machine(backend: str, *arguments: Any) -> Backend:
 
 
 def execute(
-    bloq: Any,
+    bloq: Bloq,
     backend: str = "emulator",
     seed: int | None = None,
     progress: Callable[[float], None] | None = None,
@@ -101,7 +102,7 @@ def execute(
 
 
 def execute_on_machine(
-    bloq: Any, backend: str, seed: int | None, progress: Callable[[float], None] | None
+    bloq: Bloq, backend: str, seed: int | None, progress: Callable[[float], None] | None
 ) -> tuple[Outcome, Backend]:
     """`execute`, and the backend with its records."""
     require_choice("backend", backend, BACKENDS)

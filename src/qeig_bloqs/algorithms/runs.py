@@ -10,8 +10,10 @@ from typing import Any
 import attrs
 import numpy as np
 from numpy.typing import NDArray
+from qualtran import Bloq
 
-from qeig_bloqs.algorithms.estimates import Estimate, as_html, estimate
+from qeig_bloqs.algorithms.display import eigenvalue_texts, result_html
+from qeig_bloqs.algorithms.estimates import Estimate, estimate
 from qeig_bloqs.algorithms.execution import Outcome, execute_on_machine, prepared
 from qeig_bloqs.algorithms.plan import direction
 from qeig_bloqs.algorithms.registry import method_named
@@ -22,7 +24,6 @@ from qeig_bloqs.choices import FORMAT
 from qeig_bloqs.costs.logical import Counts, count
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
-from qeig_bloqs.numerals import with_bound
 from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.numerics.symbolic import ceil_log2, is_symbolic
 from qeig_bloqs.simulation.backend import Backend
@@ -71,6 +72,13 @@ class Result:
         return self.estimate.problem.labels
 
     @property
+    def quantity(self) -> str:
+        """What each of `eigenvalues` is: an eigenvalue, its magnitude or a singular value."""
+        if finds_magnitude(self.estimate):
+            return "magnitude of the eigenvalue"
+        return "singular value" if self.estimate.problem.which == "singular" else "eigenvalue"
+
+    @property
     def eigenvalue_error(self) -> float:
         """How far each eigenvalue can be from the true one, in the user's units.
 
@@ -98,7 +106,7 @@ class Result:
         }
 
     def _repr_html_(self) -> str:
-        return as_html(self)
+        return result_html(self)
 
     def __repr__(self) -> str:
         values = ", ".join(eigenvalue_texts(self))
@@ -110,12 +118,7 @@ def finds_magnitude(estimate: Estimate) -> bool:
     return isinstance(estimate.bloq, Bisection) and estimate.problem.which == "magnitude"
 
 
-def eigenvalue_texts(result: Result) -> list[str]:
-    """Each eigenvalue with its error bound."""
-    return [with_bound(value, result.eigenvalue_error) for value in result.eigenvalues]
-
-
-def _require_matching(oracle: Any, stored: EntryFormat | None, problem: Problem) -> None:
+def _require_matching(oracle: Bloq, stored: EntryFormat | None, problem: Problem) -> None:
     """The backends read the matrix in the oracle's place, so the two have to agree."""
     read, matrix, bits = OracleRead(oracle), problem.dense(), ceil_log2(problem.dimension)
     stored = stored or EntryFormat(read.word_bits - 1)

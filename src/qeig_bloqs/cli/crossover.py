@@ -30,8 +30,8 @@ def _study(
 
     growth, machine = Growth(problem, entry_decay), ClassicalMachine(classical_rate)
     memories = plan["memory"] or crossovers.usual_memories(plan["entry_toffolis"])
-    keywords = plan.keywords() | {"schedule": plan["schedule"], "hardware": hardware}
-    here = Comparison.of(problem, plan.methods(problem), memories, **keywords)
+    keywords = plan.keywords() | {"schedule": plan["schedule"]}
+    here = Comparison.of(problem, plan.methods(problem), memories, hardware=hardware, **keywords)
     beside = None
     if pool is not None and len(here.methods) > 1:
         there = attrs.evolve(here, methods=here.methods[:-1])

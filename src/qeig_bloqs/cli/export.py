@@ -1,7 +1,7 @@
 """`qeig export`: a bloq in another tool's format."""
 
 import json
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,7 +12,10 @@ from qeig_bloqs.errors import InputError
 from qeig_bloqs.options import PLAN, Kind, in_comparison
 
 if TYPE_CHECKING:
+    from qualtran import Bloq
+
     from qeig_bloqs.matrices import Problem
+    from qeig_bloqs.numerics.symbolic import Definitions
 
 Name = Annotated[
     str | None, typer.Argument(metavar="[NAME]", help=f"{', '.join(METHODS)} or a catalog bloq.")
@@ -27,7 +30,7 @@ Depth = Annotated[
 
 def _algorithm(
     method: str, problem: "Problem | None", plan: PlanOptions
-) -> tuple[Any, dict[Any, Any]]:
+) -> "tuple[Bloq, Definitions]":
     from qeig_bloqs.algorithms.estimates import estimate
     from qeig_bloqs.reporting.formulas.symbols import symbolic_problem
 

@@ -1,6 +1,6 @@
 """`qeig instance`: the hard matrices, written to a file."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,6 +11,9 @@ from qeig_bloqs.cli.output import print_json, print_text, stamped
 from qeig_bloqs.errors import InputError, TooLargeError
 from qeig_bloqs.options import Kind
 
+if TYPE_CHECKING:
+    from qeig_bloqs.matrices.labelled import Matrix
+
 #: The options that each kind of matrix takes, beyond its size and seed.
 _KINDS = {
     "hard": ("--noise",),
@@ -20,7 +23,9 @@ _KINDS = {
 _SUFFIXES = (".mtx", ".npy")
 
 
-def _generate(kind: str, d: int, seed: int, given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+def _generate(
+    kind: str, d: int, seed: int, given: dict[str, Any]
+) -> "tuple[Matrix, dict[str, Any]]":
     """The matrix, and its parameters together with whatever it hides."""
     from qeig_bloqs.matrices import instances
 
@@ -38,7 +43,7 @@ def _generate(kind: str, d: int, seed: int, given: dict[str, Any]) -> tuple[Any,
     return instances.worst_spectrum(d, **facts, seed=seed), facts
 
 
-def _write(out: str, matrix: Any, comment: str) -> None:
+def _write(out: str, matrix: "Matrix", comment: str) -> None:
     import numpy as np
     import scipy.io
     import scipy.sparse
@@ -50,7 +55,7 @@ def _write(out: str, matrix: Any, comment: str) -> None:
         raise TooLargeError(f".npy is dense, and stops at d = {MAX_DENSE_DIMENSION}; write .mtx")
     with atomic_write(out) as file:
         if as_array:
-            dense = matrix.toarray() if scipy.sparse.issparse(matrix) else matrix
+            dense = matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
             np.save(file, dense, allow_pickle=False)
         else:
             symmetry = "hermitian" if matrix.dtype.kind == "c" else "symmetric"

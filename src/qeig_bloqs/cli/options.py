@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import attrs
 import typer
+from typer.models import OptionInfo, ParameterInfo
 
 from qeig_bloqs import choices, options
 from qeig_bloqs.cli import black_box
@@ -35,14 +36,14 @@ _METAVARS = {
 _NUMBERS = {Kind.SIZE: int, Kind.WHOLE: int, Kind.REAL: float}
 
 
-def option(name: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
+def option(name: str, metavar: str | None, text: str, panel: str | None = None) -> OptionInfo:
     """The Typer annotation of one option."""
     return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel)
 
 
 def numeric(
     name: str, kind: Kind, text: str, panel: str | None = None, metavar: str | None = None
-) -> Any:
+) -> OptionInfo:
     """The Typer annotation of a number, which may be written as a power."""
 
     def parsed(value: object) -> object:
@@ -55,7 +56,7 @@ def numeric(
     return typer.Option(name, metavar=metavar, help=text, parser=parsed, rich_help_panel=panel)
 
 
-def choice(name: str, values: Collection[str], text: str, panel: str | None = None) -> Any:
+def choice(name: str, values: Collection[str], text: str, panel: str | None = None) -> OptionInfo:
     """The Typer annotation of an option that takes one of `values`."""
 
     def checked(value: str | None) -> str | None:
@@ -73,7 +74,9 @@ ClassicalRate = Annotated[
 ]
 
 
-def _parameter(name: str, kind: Any, info: Any, default: object = None) -> inspect.Parameter:
+def _parameter(
+    name: str, kind: Any, info: ParameterInfo, default: object = None
+) -> inspect.Parameter:
     annotation = Annotated[kind, info]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation

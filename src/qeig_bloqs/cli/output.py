@@ -51,7 +51,7 @@ def inert(text: object) -> str:
     )
 
 
-def _strict(value: Any) -> Any:
+def _strict(value: object) -> object:
     if isinstance(value, dict):
         return {key: _strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -61,7 +61,7 @@ def _strict(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def print_json(document: Any) -> None:
+def print_json(document: dict[str, Any]) -> None:
     """Strict JSON: integers are exact, and a value past the range of a float is null."""
     print(json.dumps(_strict(document), indent=2, allow_nan=False))
 

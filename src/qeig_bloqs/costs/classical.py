@@ -54,7 +54,7 @@ FACTORISATIONS = 64
 MIN_CHEBYSHEV_EXPONENT = 1.2
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     return str(value) if is_symbolic(value) else value
 
 

@@ -28,25 +28,25 @@ FACTORY_PREFACTOR = 0.1
 USUAL_REACTION_SECONDS = 1e-5
 
 
-def _positive(name: str, value: Any, below: float = math.inf) -> None:
+def _positive(name: str, value: object, below: float = math.inf) -> None:
     if not (isinstance(value, numbers.Real) and 0 < float(value) < below):
         wanted = "a positive number" if below == math.inf else f"a number between 0 and {below:g}"
         raise InputError(f"{name} is {value!r}; give {wanted}")
 
 
-def _at_least_one(name: str, value: Any) -> None:
+def _at_least_one(name: str, value: object) -> None:
     if not (isinstance(value, int) and value >= 1):
         raise InputError(f"{name} is {value!r}; give an integer of at least 1")
 
 
-def _native(value: Any) -> Any:
+def _native(value: object) -> object:
     """A numpy scalar, as a sweep supplies, as the Python number that JSON and `Decimal` accept."""
     if isinstance(value, numbers.Integral):
         return int(value)
     return float(value) if isinstance(value, numbers.Real) else value
 
 
-def _with_native_numbers(cls: type, fields: list[Any]) -> list[Any]:
+def _with_native_numbers(cls: type, fields: list[attrs.Attribute]) -> list[attrs.Attribute]:
     return [field.evolve(converter=_native) for field in fields]
 
 

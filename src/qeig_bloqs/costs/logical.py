@@ -133,7 +133,9 @@ def _rotation(eps: Real, synthesis: str) -> Counts:
     return Counts(rotations=1, rotation_t_gates=rotation_t_gates(eps, synthesis))
 
 
-def _qualtran_rotation(gate: Any, synthesis: str) -> Counts:
+def _qualtran_rotation(
+    gate: Rx | Ry | Rz | XPowGate | YPowGate | ZPowGate, synthesis: str
+) -> Counts:
     """Free or one T at an exact multiple of π/4. Qualtran allows 10⁻¹² around those."""
     exponent = gate.angle / math.pi if isinstance(gate, Rx | Ry | Rz) else gate.exponent
     if is_symbolic(exponent) or 4 * exponent != round(4 * exponent):
@@ -213,7 +215,7 @@ class LogicalCost(CostKey[Counts]):
         return "logical cost"
 
 
-def _whole(times: Any) -> Int:
+def _whole(times: Int) -> Int:
     """Other people's call graphs may hold numpy integers, which overflow."""
     return times if is_symbolic(times) else int(times)
 

@@ -109,7 +109,7 @@ class PhysicalCost:
         }
 
 
-def _count(name: str, value: Any, least: int = 0) -> int:
+def _count(name: str, value: object, least: int = 0) -> int:
     if not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{name} is {value!r}; give an integer of at least {least}")
     return int(value)
@@ -159,7 +159,7 @@ def _machine(design: Design, longest: tuple[int, int, int | None]) -> PhysicalCo
     )
 
 
-def _layers(name: str, layers: Any, gates: int) -> int:
+def _layers(name: str, layers: int, gates: int) -> int:
     if not min(gates, 1) <= _count(name, layers) <= gates:
         raise InputError(
             f"{name} is {layers} for {gates} Toffolis and T gates; every gate needs a layer, and "

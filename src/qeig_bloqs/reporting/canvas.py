@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import atomic_write, check_writable
+from qeig_bloqs.numerals import power_of_two, raised
 
 __all__ = ["Picture", "save_figure"]
 
@@ -22,8 +23,6 @@ BLUE, ORANGE, GREEN, PURPLE = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
 INK, GREY = "#1c2330", "#6b7482"
 
 PNG_DPI = 144
-
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Picture(Figure):
@@ -36,10 +35,6 @@ class Picture(Figure):
         return render(self, "svg").decode()
 
 
-def superscript(exponent: int) -> str:
-    return str(exponent).translate(_SUPERSCRIPTS)
-
-
 def short(value: float) -> str:
     """A count in full below a million, and any other number of any size to three digits."""
     if isinstance(value, int) and abs(value) < 10**6:
@@ -47,13 +42,12 @@ def short(value: float) -> str:
     if value == 0 or 1e-3 <= abs(value) < 1e6:
         return f"{float(f'{value:.3g}'):,g}"
     mantissa, exponent = f"{decimal.Decimal(value):.2e}".split("e")
-    return f"{mantissa}·10{superscript(int(exponent))}"
+    return f"{mantissa}·10{raised(int(exponent))}"
 
 
 def size_text(size: int) -> str:
     """Like `short`, but exact for a large power of two."""
-    is_power = size >= 2**16 and size.bit_count() == 1
-    return f"2{superscript(size.bit_length() - 1)}" if is_power else short(size)
+    return power_of_two(size, 2**16, raised, short)
 
 
 def render(figure: Figure, kind: str) -> bytes:

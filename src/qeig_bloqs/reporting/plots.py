@@ -127,7 +127,7 @@ def scaling_plot(source: Problem | Iterable[Estimate], *, relative: bool = False
     figure, axes = _axes(f"Queries against size: {_promises(problems[max(problems)])}", "d", label)
 
     def line(points: Mapping[int, float], **style: Any) -> None:
-        heights = [points[d] - relative * classical[d] for d in sorted(points)]
+        heights = [points[d] - (classical[d] if relative else 0) for d in sorted(points)]
         axes.plot([math.log2(d) for d in sorted(points)], heights, **style)
 
     for group, style in _series(estimates, ("schedule", "memory")):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 import attrs
 
@@ -16,8 +16,6 @@ from qeig_bloqs.costs.hardware import Hardware
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.options import in_comparison
-
-T = TypeVar("T")
 
 #: One memory model or several, each as a name or an object.
 Memories = Memory | str | Sequence[Memory | str]
@@ -68,11 +66,11 @@ class Comparison:
         return estimate(problem, method, memory, **self.keywords(method) | changes)
 
 
-def _listed(name: str, given: T | Iterable[T]) -> list[T]:
-    is_one = isinstance(given, str) or not isinstance(given, Iterable)
-    if not (values := [given] if is_one else list(given)):  # type: ignore[arg-type]
+def _listed(name: str, given: object) -> list[Any]:
+    values = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    if not values:
         raise InputError(f"unknown {name}: the list is empty; name one, or leave it out")
-    return values  # type: ignore[return-value]
+    return values
 
 
 def _models(given: Sequence[Memory | str], entry_toffolis: int | None) -> tuple[Memory, ...]:

@@ -4,22 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from qeig_bloqs.errors import InputError
 
+Item = TypeVar("Item")
 Row = dict[str, Any]
 Progress = Callable[[float], None]
 
 
 def compute_rows(
-    work: Callable[[Any], Row],
-    items: Sequence[Any],
+    work: Callable[[Item], Row],
+    items: Sequence[Item],
     executor: Executor | None,
     progress: Progress | None,
-    on_failure: Callable[[Any, Exception], Row] | None = None,
+    on_failure: Callable[[Item, Exception], Row] | None = None,
 ) -> list[Row]:
     """One row for each item, in order. A failure, a lost worker included, goes to `on_failure`."""
     if executor is not None and not isinstance(executor, Executor):

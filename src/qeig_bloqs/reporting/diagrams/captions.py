@@ -10,6 +10,7 @@ from typing import Any
 import attrs
 
 from qeig_bloqs.bloqs.core.encoding import Encoding
+from qeig_bloqs.numerals import power_of_two
 from qeig_bloqs.numerics import printing
 from qeig_bloqs.numerics.symbolic import Int, is_symbolic
 from qeig_bloqs.reporting.diagrams import labels
@@ -59,9 +60,8 @@ class Captions:
     def count(self, value: Int) -> str:
         if not is_symbolic(value):
             whole = int(value)
-            if whole >= 2**10 and whole.bit_count() == 1:
-                return f"2^{{{whole.bit_length() - 1}}}"
-            return str(whole) if whole < 10**6 else _rounded(whole)
+            plain = str if whole < 10**6 else _rounded
+            return power_of_two(whole, 2**10, "^{{{}}}".format, plain)
         if "/" in (labels.formula(value, _LONGEST_COUNT) or "/"):  # A fraction is too tall.
             return self.notes.tex(value)
         tex = printing.latex(value, 3).replace(r"\,", " ")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import difflib
-from typing import Any
 
 import attrs
 from qualtran import Bloq
@@ -16,7 +15,7 @@ from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Entry
 from qeig_bloqs.choices import ENCODINGS, METHODS
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
-from qeig_bloqs.numerics.symbolic import naming
+from qeig_bloqs.numerics.symbolic import Definitions, naming
 from qeig_bloqs.reporting.formulas.symbols import sizes_of
 
 _ENTRIES = {entry.name: entry for entry in ENTRIES}
@@ -50,7 +49,7 @@ def catalog_bloq(
     entry_toffolis: int | None,
     *,
     as_circuit: bool,
-) -> tuple[Bloq, dict[Any, Any]]:
+) -> tuple[Bloq, Definitions]:
     """An example of the catalog, and the names that a symbolic one uses.
 
     Without a suffix such as `_large`, it has the problem's sizes if there is a problem. Otherwise
@@ -62,12 +61,12 @@ def catalog_bloq(
             raise InputError(f"{name} has its own sizes; for this problem's, use {entry.name}")
         if as_circuit:
             model = Memory(memory or "qrom", entry_toffolis=entry_toffolis)
-            return _encoding_of(problem, name, model), {}
+            return _encoding_of(problem, name, model), Definitions()
         model = Memory(memory or "qram", entry_toffolis=entry_toffolis)
-        return entry.sized(sizes_of(problem, LARGE, model)), {}
+        return entry.sized(sizes_of(problem, LARGE, model)), Definitions()
     if size == "small" or (size is None and as_circuit):
         fields = {"memory": Memory(memory, entry_toffolis=entry_toffolis)} if memory else {}
-        return with_fields(entry.small(), **fields), {}
+        return with_fields(entry.small(), **fields), Definitions()
     sizes = LARGE if size == "large" else SYMBOLS
     price = sizes.entry_toffolis if entry_toffolis is None else entry_toffolis
     with naming() as definitions:

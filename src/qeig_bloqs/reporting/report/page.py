@@ -9,7 +9,7 @@ import attrs
 import jinja2
 from matplotlib.figure import Figure
 
-from qeig_bloqs.algorithms.display import Table, number
+from qeig_bloqs.algorithms.tables import Table
 from qeig_bloqs.choices import FORMAT
 from qeig_bloqs.reporting.canvas import render
 from qeig_bloqs.version import __version__
@@ -83,14 +83,7 @@ _TEMPLATE = """\
 {% if block is string %}
 <p>{{ block }}</p>
 {% elif kind(block) == "Table" %}
-<div class="scroll"><table>
-<thead><tr>{% for cell in block.header %}<th scope="col">{{ cell }}</th>{% endfor %}</tr></thead>
-<tbody>
-{% for row in block.rows %}
-<tr><th scope="row">{{ number(row[0]) }}</th>
-{%- for cell in row[1:] %}<td>{{ number(cell) }}</td>{% endfor %}</tr>
-{% endfor %}
-</tbody></table></div>
+<div class="scroll">{{ block.to_html() | safe }}</div>
 {% elif kind(block) == "Image" %}
 <div class="scroll"><img src="{{ block.source }}" alt="{{ block.description }}"
  style="width:{{ block.width }}px;min-width:{{ block.least_width }}px"></div>
@@ -178,6 +171,5 @@ def page(title: str, problem: Sequence[str], verdict: str, sections: Sequence[Se
         sections=sections,
         format=FORMAT,
         version=__version__,
-        number=number,
         kind=lambda block: type(block).__name__,
     )

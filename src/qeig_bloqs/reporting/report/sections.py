@@ -11,13 +11,14 @@ from concurrent.futures import Executor
 import attrs
 
 from qeig_bloqs.algorithms import display
-from qeig_bloqs.algorithms.display import Table, duration, number
 from qeig_bloqs.algorithms.estimates import Estimate
 from qeig_bloqs.algorithms.registry import METHODS, applicable_methods
+from qeig_bloqs.algorithms.tables import Table
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.costs.classical import ClassicalMachine, lower_bounds
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
+from qeig_bloqs.numerals import duration, number
 from qeig_bloqs.options import PLAN
 from qeig_bloqs.reporting import plots
 from qeig_bloqs.reporting.diagrams import draw
