@@ -12,7 +12,7 @@ from qeig_bloqs.algorithms.plan import Plan
 from qeig_bloqs.algorithms.tomography.encodings import kind_of
 from qeig_bloqs.algorithms.tomography.encodings.kind import UsePrice
 from qeig_bloqs.algorithms.tomography.encodings.request import Request
-from qeig_bloqs.algorithms.usage import ANCILLAS, ENCODING, Usage, Use
+from qeig_bloqs.algorithms.usage import ANCILLAS, ENCODING, UNCONTROLLED, Usage, Use
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.costs.logical import T_PER_TOFFOLI, count, logical_qubits
@@ -35,6 +35,7 @@ _C, _M, _W = prices.C, prices.m, symbol("w")
 
 _OF_ENCODING = {
     ENCODING.toffoli: "the Toffolis of a use of the encoding",
+    UNCONTROLLED.toffoli: "those of a use with no control",
     ENCODING.t_gates: "a use's T gates outside Toffolis and rotations",
     ENCODING.rotations: "a use's rotations",
     ENCODING.matrix_queries: "a use's matrix queries",
@@ -163,8 +164,9 @@ class Planned:
         if (found := self._price[1]) is None:
             plain = {x: value for x, value in self._one_use.items() if value in (0, 1)}
             inputs = {ENCODING.toffoli: _C, ANCILLAS: _M, ENCODING.qubits: prices.n + _M + _W + 1}
+            inputs[UNCONTROLLED.toffoli] = _C
             return {x: plain[x] for x in _OF_ENCODING if x in plain} | inputs
-        values = {ANCILLAS: found.ancillas}
+        values = {ANCILLAS: found.ancillas, UNCONTROLLED.toffoli: found.uncontrolled}
         for field in ("toffoli", "t_gates", "rotations", "matrix_queries", "qubits"):
             values[getattr(ENCODING, field)] = getattr(found.price, field)
         return {x: names.define(x.name, value, _OF_ENCODING[x]) for x, value in values.items()}

@@ -17,6 +17,8 @@ ENCODING = Price(
     matrix_queries=symbol("Q_A"),
     qubits=symbol("W_A"),
 )
+#: The same where the use has no control, as in a `Projector`.
+UNCONTROLLED = attrs.evolve(ENCODING, toffoli=symbol("C_0"))
 #: The ancillas that a reflection about that encoding tests.
 ANCILLAS = symbol("m_A")
 

@@ -69,7 +69,7 @@ def _walk_phase_estimation(memory: Memory) -> Short:
 
 def _amplitude_estimation(memory: Memory) -> Short:
     """Each point is one use of U, and is followed by a reflection about a or n + a qubits."""
-    (used, where), names = inner(lambda x: x.encoding.preparation), Names()
+    (used, where), names = inner(lambda x: x.encoding.preparation, tested=True), Names()
     points = names.define("N_w", amplitude_points(eps, delta), "the points of the window")
     window = names.define("m_w", bits(points), "its qubits")
     width = names.define("b_w", window_angle_bits(window, sqrt(delta) / 2), "its angles' bits")

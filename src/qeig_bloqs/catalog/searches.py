@@ -136,7 +136,7 @@ def _eigenvalue_marker(memory: Memory) -> Short:
 
     Beside U stand the copy of the system, the flag, and the qubits of the phases and the window.
     """
-    used, where = inner(lambda x: x.evolution.encoding, controlled=True)
+    used, where = inner(lambda x: x.evolution.encoding, controlled=True, tested=True)
     phases, run = evolution_phases(a), windowed_run(m, b, 0) + 2 ** (m - 1) * WINDOW_POINT
     return short(
         {used: evolution_uses(alpha * t * 2**m, eps) + (m - 1) * evolution_uses(0, eps)},

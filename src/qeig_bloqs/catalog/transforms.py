@@ -54,7 +54,7 @@ def _projector(memory: Memory) -> Short:
 
 def _hamiltonian_simulation(memory: Memory) -> Short:
     uses = evolution_uses(alpha * t, eps)
-    return polynomial(lambda x: x.encoding, uses, evolution_phases(a), controlled=True)
+    return polynomial(lambda x: x.encoding, uses, evolution_phases(a), controlled=True, tested=True)
 
 
 def _logarithm(memory: Memory) -> Short:
@@ -66,7 +66,7 @@ def _logarithm(memory: Memory) -> Short:
 
 def _amplitude_amplification(memory: Memory) -> Short:
     """Each round reflects about a qubits and about n + a. A reflection saves two Ands."""
-    used, where = inner(lambda x: x.encoding)
+    used, where = inner(lambda x: x.encoding, tested=True)
     toffolis, qubits = k * (n + a - 2 + most(a - 2, 0)), used.qubits + n + a - 2
     return short({used: 2 * k + 1}, toffolis=toffolis, qubits=qubits, bounds="W", where=where)
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 
 from qeig_bloqs.algorithms.gaussian.bloq import Epochs, GaussianPowerMethod, GaussianProduct
+from qeig_bloqs.algorithms.gaussian.paper_usage import paper_usage
 from qeig_bloqs.algorithms.gaussian.rows import NORM_SLACK, cheapest_split, split_rows
 from qeig_bloqs.algorithms.plan import (
     NORM_NOTE,
@@ -197,8 +199,9 @@ def _paper(problem: Problem, memory: Memory, stated: EntryFormat | None) -> Plan
     accuracy = {"power method": problem.eps / 2, "entry rounding": problem.eps / 500}
     note = "The paper's Algorithm 2 fails with probability 0.11, whatever delta is asked for."
     notes = (note, *_search_notes(estimator, problem))
+    failure, usage = dict(_PAPER_FAILURE), functools.partial(paper_usage, memory, greatest)
     return Plan(
-        bloq, "inner-product", estimator.alpha, parameters, accuracy, dict(_PAPER_FAILURE), notes
+        bloq, "inner-product", estimator.alpha, parameters, accuracy, failure, notes, usage=usage
     )
 
 

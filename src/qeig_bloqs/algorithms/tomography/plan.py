@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any, cast
 
 import attrs
@@ -10,6 +11,7 @@ from qeig_bloqs.algorithms.plan import Plan
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenvectors
 from qeig_bloqs.algorithms.tomography.eigenvalue_plan import EigenvaluePlanner
 from qeig_bloqs.algorithms.tomography.encodings import EncodingKind, Request, candidates
+from qeig_bloqs.algorithms.tomography.paper_usage import PaperUsage
 from qeig_bloqs.algorithms.tomography.planner import VectorsPlanner
 from qeig_bloqs.algorithms.tomography.searches import (
     scaled_precision,
@@ -17,6 +19,7 @@ from qeig_bloqs.algorithms.tomography.searches import (
 from qeig_bloqs.algorithms.tomography.stages import stage_table
 from qeig_bloqs.algorithms.tomography.state_plan import StatePlanner
 from qeig_bloqs.algorithms.tomography.tasks import Planner
+from qeig_bloqs.bloqs.core.data import required
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.costs.logical import count
@@ -114,6 +117,9 @@ def plan(
         best = attrs.evolve(best, bloq=both, notes=(*best.notes, _ONE_NOTE))
     elif not planner.paper:
         best = best.with_stages(stage_table(best.bloq))
+    if planner.paper:
+        usage = PaperUsage(problem, memory, required(best.block_encoding), threshold_given)
+        best = attrs.evolve(best, usage=functools.partial(usage.of, task))
     share = best.failure["rotation synthesis"]
     return best.with_rotation_precision(
         minimum(share, best.accuracy.get("rotation synthesis", share))

@@ -30,7 +30,6 @@ class Entries:
     memory: Memory
     is_complex: bool = False
     by_parity: bool = False
-    controlled: bool = False
 
     @property
     def _has_parities(self) -> bool:
@@ -49,42 +48,43 @@ class Entries:
         """The ancillas of `amplitude` that a reflection tests."""
         return 1 if self._has_parities else self._ancillas
 
-    def amplitude(self, words: Expr) -> Price:
+    def amplitude(self, words: Expr, *, controlled: bool = False) -> Price:
         """An `EntryAmplitude` or a `ParityAmplitude`, on a table of so many words."""
-        price = self._parities(words) if self._has_parities else self._comparison(words)
+        price = (self._parities if self._has_parities else self._comparison)(words, controlled)
         return attrs.evolve(price, qubits=price.qubits + self._ancillas + self._gradient)
 
-    def _parities(self, words: Expr) -> Price:
+    def _parities(self, words: Expr, controlled: bool) -> Price:
         """Each bit of the word takes two controlled Hadamards, of two T gates each.
 
         A control takes an And for each bit of magnitude, unless the memory takes it for free. The
         word's qubits are the ancilla's, but for the sign's and those Ands.
         """
         read = self.memory.read_price(words, self.width + 1)
-        masking = self.width if self.controlled and not self.memory.control_is_free else 0
+        masking = self.width if controlled and not self.memory.control_is_free else 0
         own = Price(toffoli=masking, t_gates=4 * (self.width + 1), matrix_queries=1)
         return attrs.evolve(read + own, qubits=read.qubits - self.width + masking)
 
-    def _comparison(self, words: Expr) -> Price:
+    def _comparison(self, words: Expr, controlled: bool) -> Price:
         """The comparison takes an And for each bit, and a control one more.
 
         Adding a phase of p bits takes p − 1, and a control p more. Each And has its own qubit.
         """
-        comparing = self.width + int(self.controlled)
+        comparing = self.width + int(controlled)
         phase = self._gradient if self.is_complex else 1
-        adding = phase - 1 + self._gradient * int(self.controlled)
+        adding = phase - 1 + self._gradient * int(controlled)
         both = read_and_erase(words, self.width + phase, self.memory)
         price = both + Price(toffoli=comparing + adding, matrix_queries=2)
         return attrs.evolve(price, qubits=both.qubits + (adding if self.is_complex else comparing))
 
-    def entrywise(self) -> Price:
+    def entrywise(self, *, controlled: bool = False) -> Price:
         """An `EntrywiseEncoding` adds a second index, and swaps the two."""
-        price = self.amplitude(D**2) + Price(toffoli=n * int(self.controlled))
+        price = self.amplitude(D**2, controlled=controlled) + Price(toffoli=n * int(controlled))
         return attrs.evolve(price, qubits=price.qubits + n)
 
-    def sparse(self) -> Price:
+    def sparse(self, *, controlled: bool = False) -> Price:
         """A `SparseEncoding` adds the number of a slot, and calls the `PositionOracle` first."""
-        amplitude, positions = self.amplitude(D * S), position_oracle(self.memory)
+        amplitude = self.amplitude(D * S, controlled=controlled)
+        positions = position_oracle(self.memory)
         beside = positions.qubits + self._ancillas + self._gradient
         return attrs.evolve(amplitude + positions, qubits=most(amplitude.qubits, beside) + log2(S))
 

@@ -31,7 +31,7 @@ class Entrywise(EncodingKind[EntrywiseEncoding]):
     def price(self, request: Request, encoding: EntrywiseEncoding, names: Names) -> UsePrice:
         names[alpha] = D * largest
         entries = request.entries(D, names)
-        return UsePrice.beside_system(entries.entrywise(), n + entries.tested)
+        return UsePrice.of(entries.entrywise, n + entries.tested)
 
 
 KIND = Entrywise()

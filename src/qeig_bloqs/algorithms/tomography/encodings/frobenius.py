@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 import sympy
 from scipy import sparse
@@ -59,8 +61,8 @@ class Frobenius(EncodingKind[FrobeniusEncoding]):
         is_complex, error = request.problem.is_complex, request.skew_error(alpha)
         width = angle_bits(D, error / (2 * alpha), extra_angles=int(is_complex))
         width = names.define("b_A", width, "the bits of an angle in the matrix's trees")
-        price = frobenius(width, request.memory, is_complex=is_complex, controlled=True)
-        return UsePrice.beside_system(price, n)
+        price = functools.partial(frobenius, width, request.memory, is_complex=is_complex)
+        return UsePrice.of(price, n)
 
 
 KIND = Frobenius()

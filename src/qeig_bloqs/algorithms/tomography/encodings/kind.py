@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import abc
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import ClassVar, Generic, TypeVar
 
 import attrs
@@ -23,11 +23,15 @@ class UsePrice:
 
     price: Price
     ancillas: Expr
+    #: The Toffolis of a use with no control.
+    uncontrolled: Expr = attrs.Factory(lambda self: self.price.toffoli, takes_self=True)
 
     @classmethod
-    def beside_system(cls, price: Price, ancillas: Expr) -> UsePrice:
-        """From a price whose qubits are without the system and a control."""
-        return cls(attrs.evolve(price, qubits=price.qubits + n + 1), ancillas)
+    def of(cls, price: Callable[..., Price], ancillas: Expr) -> UsePrice:
+        """From `price(controlled=…)`, whose qubits are without the system and the control."""
+        dearest = price(controlled=True)
+        whole = attrs.evolve(dearest, qubits=dearest.qubits + n + 1)
+        return cls(whole, ancillas, price(controlled=False).toffoli)
 
 
 class EncodingKind(abc.ABC, Generic[E]):

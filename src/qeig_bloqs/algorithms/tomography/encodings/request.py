@@ -65,11 +65,11 @@ class Request:
         )
 
     def entries(self, slots: Expr, names: Names) -> Entries:
-        """The price of `oracle`'s entries under a control, for rows of at most so many."""
+        """The price of `oracle`'s entries, for rows of at most so many."""
         is_complex = self.problem.is_complex
         width = magnitude_bits(largest, self.error / slots, is_complex=is_complex)
         width = names.define("f", width, "the bits of an entry's magnitude")
-        return Entries(width, self.memory, is_complex, self.by_parity, controlled=True)
+        return Entries(width, self.memory, is_complex, self.by_parity)
 
     def skew_error(self, alpha: Real) -> Real:
         """The error allowed to an encoding whose block need not be Hermitian."""

@@ -29,7 +29,7 @@ class Sparse(EncodingKind[SparseEncoding]):
     def price(self, request: Request, encoding: SparseEncoding, names: Names) -> UsePrice:
         names[alpha] = S * largest
         entries = request.entries(S, names)
-        return UsePrice.beside_system(entries.sparse(), n_s + entries.tested)
+        return UsePrice.of(entries.sparse, n_s + entries.tested)
 
 
 KIND = Sparse()
