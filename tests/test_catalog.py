@@ -83,7 +83,7 @@ def test_every_public_bloq_has_three_examples():
             public |= {v for v in values if inspect.isclass(v) and issubclass(v, Bloq)}
     for size in ("_small", "_large", "_symbolic"):
         covered = {example.bloq_cls for example in examples() if example.name.endswith(size)}
-        assert covered == public - {Encoding}
+        assert covered == public - {CircuitBloq, Encoding}
     assert all(type(example.make()) is example.bloq_cls for example in examples())
 
 

@@ -203,7 +203,7 @@ def test_alias_sampling_keeps_its_junk():
 )
 def test_a_combinator_says_how_to_supply_the_gradient(combine):
     encoding = FrobeniusEncoding.from_matrix(PAIR, 3)
-    for use in (block, lambda bloq: bloq.decompose_bloq()):
+    for use in (block, count, logical_qubits):
         with pytest.raises(InputError, match=r"self_contained\(\)"):
             use(combine(encoding))
     assert encoding.resource_bitsize == 0

@@ -18,7 +18,7 @@ from qeig_bloqs.algorithms.registry import method_named
 from qeig_bloqs.algorithms.symbolic_bound import bound_on
 from qeig_bloqs.algorithms.symbolic_count import abridged
 from qeig_bloqs.algorithms.tomography.thresholds import working_threshold
-from qeig_bloqs.bloqs.core.data import Data, with_fields
+from qeig_bloqs.bloqs.core.data import Data, with_inputs
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
 from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
@@ -205,8 +205,8 @@ class Estimate:
         """The whole algorithm holding the problem's matrix, ready for `algorithms.execute`."""
         problem, matrix = self.problem, self.problem.dense()
         if (operator := operator_of(problem)) is None:
-            bloq = with_fields(self.bloq, matrix=Data.of(matrix))
-        elif with_fields(operator.source, threshold=None, zero=None) == operator.source:
+            bloq = with_inputs(self.bloq, matrix=Data.of(matrix))
+        elif with_inputs(operator.source, threshold=None, zero=None) == operator.source:
             bloq = self.bloq
         else:
             raise InputError(
@@ -216,10 +216,10 @@ class Estimate:
         if problem.overlap is not None:
             if problem.guess is None:
                 raise InputError("a run needs the guess itself, not only its overlap; give --guess")
-            bloq = with_fields(bloq, start_vector=Data.of(problem.guess.vector(problem.d)))
+            bloq = with_inputs(bloq, start_vector=Data.of(problem.guess.vector(problem.d)))
         if self.threshold is None:
             return bloq
-        return with_fields(bloq, given=working_threshold(self.problem, self.threshold))
+        return with_inputs(bloq, given=working_threshold(self.problem, self.threshold))
 
     def to_dict(self) -> dict[str, Any]:
         """One entry of `estimates` in the JSON output.

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from qeig_bloqs.algorithms.execution import Outcome, execute
 from qeig_bloqs.algorithms.plan import rotation_precision
 from qeig_bloqs.algorithms.registry import method_named
-from qeig_bloqs.bloqs.core.data import Data, with_fields
+from qeig_bloqs.bloqs.core.data import Data, with_fields, with_inputs
 from qeig_bloqs.bloqs.memory.entries import checked_matrix
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.tomography.states import require_tolerances
@@ -52,7 +52,7 @@ def matvec(
     norm = float(np.linalg.norm(entries, 2))
     bloq, scale = algorithm.product(entries / norm, values, eps, delta, as_memory(memory))
     bloq = with_fields(bloq, rotation_eps=rotation_precision(bloq, delta / 10))
-    outcome = execute(with_fields(bloq, matrix=Data.of(entries / norm)), backend, seed)
+    outcome = execute(with_inputs(bloq, matrix=Data.of(entries / norm)), backend, seed)
     return attrs.evolve(
         outcome, value=outcome.value * scale * norm * np.hypot.reduce(np.abs(values))
     )

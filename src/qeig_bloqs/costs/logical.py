@@ -24,7 +24,7 @@ from qualtran.resource_counting.classify_bloqs import bloq_is_rotation
 from qeig_bloqs.bloqs.core.base import CircuitBloq, Variant
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
 from qeig_bloqs.bloqs.core.gradient import Shot
-from qeig_bloqs.bloqs.core.steps import CACHED_BLOQS
+from qeig_bloqs.bloqs.core.steps import CACHED_BLOQS, require_gradient_passed
 from qeig_bloqs.bloqs.core.tally import Summed, width
 from qeig_bloqs.bloqs.memory.read import MemoryRead
 from qeig_bloqs.costs.hardware import DEFAULT_SYNTHESIS
@@ -164,6 +164,7 @@ class LogicalCost(CostKey[Counts]):
 
     def compute(self, bloq: Bloq, get_callee_cost: Callable[[Bloq], Counts]) -> Counts:
         if not isinstance(bloq, CircuitBloq):
+            require_gradient_passed(bloq)
             if (leaf := self.leaf(bloq)) is not None:
                 return _NOTHING if leaf == _NOTHING else leaf
             callees = get_bloq_callee_counts(bloq, ignore_decomp_failure=False)

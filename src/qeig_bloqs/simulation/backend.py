@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qeig_bloqs.bloqs.core.data import with_fields, without_data
+from qeig_bloqs.bloqs.core.data import with_inputs, without_data
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.estimation.phase import phases_from
 from qeig_bloqs.bloqs.estimation.search import GroverSearch
@@ -100,7 +100,7 @@ class Backend(abc.ABC):
         """The phase, in [−π, π), that one run of a phase estimation reports."""
         self._record(shot, 1)
         (offset,) = self._offsets(shot.body, 1)
-        estimation = with_fields(narrowed(shot.body), offset=offset)
+        estimation = with_inputs(narrowed(shot.body), offset=offset)
         return float(phases_from(self._outcome(estimation), offset))
 
     def search(self, shot: Shot, runs: int) -> dict[int, int]:
@@ -117,7 +117,7 @@ class Backend(abc.ABC):
         marked = {int(a): int(table[a]) for a in np.flatnonzero(marker.marks(table))}
 
         def chances(known: dict[int, int], left: list[int]) -> NDArray[np.float64]:
-            return self._addresses(with_fields(shot.body, found=tuple(sorted(known))))[left]
+            return self._addresses(with_inputs(shot.body, found=tuple(sorted(known))))[left]
 
         return self._one_by_one(runs, found, marked, chances)
 
@@ -142,12 +142,12 @@ class Backend(abc.ABC):
         self, shot: Shot, runs: int, found: list[dict[int, int]]
     ) -> list[dict[int, int]]:
         """`collect` with each row of the matrix in turn."""
-        return [self.collect(with_fields(shot, row=i), runs, row) for i, row in enumerate(found)]
+        return [self.collect(with_inputs(shot, row=i), runs, row) for i, row in enumerate(found)]
 
     def phase_per_row(self, shot: Shot, rows: int) -> NDArray[np.float64]:
         """`phase` with each row of the matrix in turn."""
-        return np.array([self.phase(with_fields(shot, row=row)) for row in range(rows)])
+        return np.array([self.phase(with_inputs(shot, row=row)) for row in range(rows)])
 
     def search_per_row(self, shot: Shot, rows: int, runs: int) -> list[dict[int, int]]:
         """`search` with each row of the matrix in turn."""
-        return [self.search(with_fields(shot, row=row), runs) for row in range(rows)]
+        return [self.search(with_inputs(shot, row=row), runs) for row in range(rows)]

@@ -13,7 +13,7 @@ from qualtran.bloqs.bookkeeping import Allocate
 
 from qeig_bloqs.bloqs.core.base import CircuitBloq, Variant
 from qeig_bloqs.bloqs.core.circuit import GRADIENT
-from qeig_bloqs.bloqs.core.data import with_fields
+from qeig_bloqs.bloqs.core.data import with_inputs
 from qeig_bloqs.bloqs.core.encoding import Composed
 from qeig_bloqs.bloqs.core.gates import Measure, Reset
 from qeig_bloqs.bloqs.core.gradient import PhaseGradientState, Shot
@@ -124,7 +124,7 @@ def images(flat: Flat, states: Array, names: Sequence[str]) -> tuple[Array, Arra
 
 def _check_zero_test(form: Bloq) -> None:
     """On the states with at most one qubit set, which tell a test from any of fewer qubits."""
-    form = with_fields(form, angle=1.0)
+    form = with_inputs(form, angle=1.0)
     base, controls = (form.base, form.controls) if isinstance(form, Variant) else (form, 0)
     bits = base.signature.n_qubits()
     near_zero = {0, 2**bits - 1, *(1 << place for place in range(bits))}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from qeig_bloqs.algorithms.tomography.bloq import Thresholding, TopEigenstate, TopEigenvectors
 from qeig_bloqs.algorithms.tomography.projectors import paper_basis, top_vector, tuned_basis
-from qeig_bloqs.bloqs.core.data import required, with_fields
+from qeig_bloqs.bloqs.core.data import required, with_inputs
 from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeEstimation
 from qeig_bloqs.bloqs.estimation.eigenvalues import Bisection, RayleighRitz
 from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling, SignedSearch
@@ -79,7 +79,7 @@ def _threshold(how: Thresholding, backend: Backend) -> float:
 
 def eigenvectors(bloq: TopEigenvectors, backend: Backend) -> tuple[Matrix, NDArray[np.float64]]:
     """The top q eigenvectors as columns, and their eigenvalues in increasing order."""
-    subspace = with_fields(bloq.subspace, threshold=_threshold(bloq.thresholding, backend))
+    subspace = with_inputs(bloq.subspace, threshold=_threshold(bloq.thresholding, backend))
     guess = None if bloq.start_vector is None else bloq.start_vector.array
     if isinstance(subspace, VectorTomography):
         basis = top_vector(subspace, backend, guess)
@@ -95,4 +95,4 @@ def eigenvectors(bloq: TopEigenvectors, backend: Backend) -> tuple[Matrix, NDArr
 
 def eigenstate(bloq: TopEigenstate, backend: Backend) -> FixedPointAmplification:
     """The bloq that prepares |v₁⟩|v₁*⟩. Running it is left to whoever uses the state."""
-    return with_fields(bloq.preparation, threshold=_threshold(bloq.thresholding, backend))
+    return with_inputs(bloq.preparation, threshold=_threshold(bloq.thresholding, backend))

@@ -1,4 +1,4 @@
-"""The base class of this package's bloqs, and their adjoint and controlled forms."""
+"""The base class of the builder's bloqs, and their adjoint and controlled forms."""
 
 from __future__ import annotations
 
@@ -26,9 +26,10 @@ _cached = functools.lru_cache(maxsize=CACHED_BLOQS)
 class CircuitBloq(Bloq):
     """A bloq whose decomposition, call graph, width, adjoint and controls all come from `build`.
 
-    A register of zero qubits is left out of the signature. If any step uses the phase gradient,
-    the signature ends with a `phase_gradient` register, which must hold `PhaseGradientState` and
-    is returned unchanged. `SelfContained` supplies one.
+    A subclass is a frozen attrs class that gives `registers` and `build`, as in docs/extending.md.
+    Its sizes may be numbers or symbols. A register of zero qubits is left out of the signature. If
+    any step uses the phase gradient, the signature ends with a `phase_gradient` register, which
+    must hold `PhaseGradientState` and is returned unchanged. `SelfContained` supplies one.
     """
 
     @abc.abstractmethod
@@ -177,9 +178,13 @@ def _qubits(bloq: CircuitBloq) -> Int:
     return sum(size for _, side, size in layout(bloq) if side is not Side.RIGHT) + peak
 
 
-def port(name: str, bitsize: Int, *side: Any) -> Register | None:
-    """A register, or None if it has no qubits."""
-    return None if bitsize == 0 else register(name, bitsize, *side)
+def port(name: str, bitsize: Int, side: Side = Side.THRU) -> Register | None:
+    """A register for `CircuitBloq.registers`, or None if it has no qubits.
+
+    Args:
+        side: Qualtran's `Side.RIGHT` if the bloq creates it, and `Side.LEFT` if it consumes it.
+    """
+    return None if bitsize == 0 else register(name, bitsize, side)
 
 
 @attrs.frozen(cache_hash=True)

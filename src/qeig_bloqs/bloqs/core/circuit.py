@@ -1,9 +1,4 @@
-"""The builder in which every bloq writes its circuit, once.
-
-The same description runs in two modes. Unrolled, it places gates on numbered qubits and gives the
-decomposition. Folded, it runs each loop body once and gives the call graph, width and depth,
-for symbolic sizes and for sizes like 2^200. Controls and inverses are derived from it too.
-"""
+"""The builder in which every bloq writes its circuit, once."""
 
 from __future__ import annotations
 
@@ -34,7 +29,17 @@ from qualtran.bloqs.mcmt import And
 
 from qeig_bloqs.bloqs.core.gates import UNKNOWN_EXPONENT, Rotation
 from qeig_bloqs.bloqs.core.label import Label
-from qeig_bloqs.bloqs.core.steps import NO_WIRES, Call, Loop, Step, Wires, inverse, layout, register
+from qeig_bloqs.bloqs.core.steps import (
+    GRADIENT,
+    NO_WIRES,
+    Call,
+    Loop,
+    Step,
+    Wires,
+    inverse,
+    layout,
+    register,
+)
 from qeig_bloqs.numerics.symbolic import (
     Int,
     Real,
@@ -44,9 +49,6 @@ from qeig_bloqs.numerics.symbolic import (
     positive,
     substitute,
 )
-
-#: The register through which looked-up angles become phases. The builder threads it by itself.
-GRADIENT = "phase_gradient"
 
 #: The most steps, or qubits in one register, that one level of decomposition may have.
 UNROLL_LIMIT = 200_000
@@ -95,7 +97,16 @@ class _Under:
 
 
 class Circuit:
-    """Steps under construction. `circuit[name]` gives a register's wires."""
+    """The builder that `CircuitBloq.build` is given. `c[name]` gives a register's `Wires`.
+
+    It calls `build` in two modes. Unrolled, it places gates on numbered qubits, which gives the
+    decomposition. Folded, it runs each loop's body once, which gives the counts for symbols and for
+    sizes like 2^200. Controls and inverses come from the same steps.
+
+    Attributes:
+        unrolled: whether the true gates are wanted, and with them the bloq's data.
+        control: the qubit that controls the steps being added, or None.
+    """
 
     def __init__(self, registers: Iterable[Register], *, unrolled: bool, limit: int = UNROLL_LIMIT):
         self.unrolled, self._limit = unrolled, limit
@@ -130,6 +141,7 @@ class Circuit:
         self.ports.update((name, outputs[name]) for name in names if name in outputs)
 
     def require_room(self, count: Int) -> None:
+        """Refuse to unroll this many more steps, if they are too many or a symbol."""
         if self.unrolled and (is_symbolic(count) or len(self.steps) + count > self._limit):
             raise DecomposeTypeError(f"cannot unroll {count} steps or qubits; use the call graph")
 
@@ -138,12 +150,14 @@ class Circuit:
         return Wires.of(itertools.islice(self._ids, size)) if self.unrolled else Wires(size)
 
     def allocate(self, size: Int) -> Wires:
+        """New qubits in |0⟩. Inside `compute`, `uncompute` frees them."""
         if self.lent is not None and self.lent.size == size:
             wires, self.lent = self.lent, None
             return wires
         return NO_WIRES if size == 0 else self._place(Allocate(register("", size).dtype))["reg"]
 
     def free(self, wires: Wires) -> None:
+        """Release qubits that are back in |0⟩."""
         if not wires.is_empty:
             self._place(Free(register("", wires.size).dtype), reg=wires)
 
@@ -226,6 +240,7 @@ class Circuit:
         return _UNNAMED
 
     def cnot(self, control: Wires, target: Wires) -> None:
+        """X on the qubit `target` where the qubit `control` is 1."""
         self.add(_CNOT, ctrl=control, target=target)
 
     def both(self, first: Wires, second: Wires, values: tuple[int, int] = (1, 1)) -> Wires:
@@ -294,6 +309,7 @@ class Circuit:
         recorded.extend(self.steps[start:])
 
     def uncompute(self, recorded: list[Step]) -> None:
+        """Undo what `compute` recorded. An And is erased by measurement, for no Toffoli."""
         self.steps.extend(inverse(recorded))
 
     def _folded(self, value: Any, **loop: Any) -> Iterator[Any]:

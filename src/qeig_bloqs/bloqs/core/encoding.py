@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import abc
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, Protocol
@@ -29,7 +28,13 @@ from qeig_bloqs.numerics.symbolic import Int, Real
 
 
 class Spectrum(NamedTuple):
-    """The eigenpairs of a Hermitian block, and its eigenvalue on any padding that they omit."""
+    """The eigenpairs of a Hermitian block.
+
+    Attributes:
+        values: the eigenvalues.
+        vectors: the eigenvectors, as columns. They may leave out the padding.
+        padding: the block's eigenvalue there.
+    """
 
     values: Array
     vectors: Array
@@ -70,6 +75,9 @@ class Encoding(CircuitBloq, BlockEncoding):
     A subclass gives `system_bitsize`, `ancilla_bitsize` and `build`. The emulator simulates its
     gates in Cirq, unless it also gives `closed_block`, or for a preparation `closed_state`. The
     other closed forms only save time. Each has the rounding of the gates, and None means unknown.
+
+    A field that holds another `Encoding` may be used only through that one's block and its sizes,
+    since a simulation puts a narrower encoding of the same block in its place.
     """
 
     @property
@@ -104,13 +112,6 @@ class Encoding(CircuitBloq, BlockEncoding):
     @property
     def resource_bitsize(self) -> Int:
         """Always 0: workspace is allocated inside, and is no register."""
-        # Each of Qualtran's combinators asks this first, and would then fail on the extra register.
-        caller = sys._getframe(1).f_globals.get("__name__", "")
-        if caller.startswith("qualtran.bloqs.block_encoding") and self.gradient_bits != 0:
-            raise InputError(
-                f"Qualtran's combinators cannot pass on the phase_gradient register of {self}; "
-                "give them encoding.self_contained()"
-            )
         return 0
 
     @property

@@ -3,15 +3,26 @@
 from __future__ import annotations
 
 import functools
-from typing import Any
+from collections.abc import Iterable
 
 import attrs
 import sympy
 from qualtran import Bloq, QAny, QBit, Register, Side, Signature
+from qualtran.bloqs.block_encoding import (
+    ChebyshevPolynomial,
+    LinearCombination,
+    Phase,
+    Product,
+    TensorProduct,
+)
+from qualtran.bloqs.block_encoding.chebyshev_polynomial import ScaledChebyshevPolynomial
 from qualtran.bloqs.reflections.reflection_using_prepare import ReflectionUsingPrepare
 
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics.symbolic import Int, is_symbolic
+
+#: The register through which looked-up angles become phases. The builder threads it by itself.
+GRADIENT = "phase_gradient"
 
 #: How many bloqs each cache keeps. An estimate at d = 2^200 has about 10,000.
 CACHED_BLOQS = 1 << 15
@@ -26,17 +37,23 @@ def register(name: str, bitsize: Int, side: Side = Side.THRU) -> Register:
 # double the time of each.
 @attrs.define(unsafe_hash=True)
 class Wires:
-    """Some qubits, most significant first. While only counting, they have a size and no numbers."""
+    """Some qubits of a `Circuit`, most significant first. They are indexed, sliced and added.
+
+    Args:
+        size: how many there are.
+        ids: their numbers, which they lack while the circuit is only counted.
+    """
 
     size: Int
     ids: tuple[int, ...] | None = None
 
     @classmethod
-    def of(cls, ids: Any) -> Wires:
+    def of(cls, ids: Iterable[int]) -> Wires:
+        """The qubits with these numbers."""
         ids = tuple(ids)
         return cls(len(ids), ids)
 
-    def __getitem__(self, key: Any) -> Wires:
+    def __getitem__(self, key: Int | slice) -> Wires:
         """One qubit or a run of them. Positions count from the front and are never negative."""
         if type(key) is int:
             return _ANY_QUBIT if self.ids is None else _qubit(self.ids[key : key + 1])
@@ -61,6 +78,7 @@ class Wires:
 
     @property
     def is_empty(self) -> bool:
+        """Whether there are known to be none."""
         return not is_symbolic(self.size) and self.size == 0
 
 
@@ -100,7 +118,26 @@ Step = Call | Loop
 @functools.lru_cache(maxsize=CACHED_BLOQS)
 def layout(bloq: Bloq) -> tuple[tuple[str, Side, Int], ...]:
     """The name, side and qubits of each register. Qualtran works these out anew every time."""
+    require_gradient_passed(bloq)
     return _layout(bloq.signature)
+
+
+def require_gradient_passed(bloq: Bloq) -> None:
+    """Refuse a combinator of Qualtran's around an encoding whose phase gradient it would drop."""
+    if isinstance(bloq, Product | TensorProduct):
+        parts = bloq.block_encodings
+    elif isinstance(bloq, LinearCombination):
+        parts = bloq.signed_block_encodings
+    elif isinstance(bloq, ChebyshevPolynomial | ScaledChebyshevPolynomial | Phase):
+        parts = (bloq.block_encoding,)
+    else:
+        return
+    for part in parts:
+        if any(name == GRADIENT for name, _, _ in layout(part)):
+            raise InputError(
+                f"Qualtran's combinators cannot pass on the phase_gradient register of {part}; "
+                "give them encoding.self_contained()"
+            )
 
 
 @functools.lru_cache(maxsize=CACHED_BLOQS)

@@ -16,7 +16,14 @@ from qualtran.bloqs.bookkeeping import Allocate, AutoPartition, Free
 from qualtran.resource_counting import QubitCount, get_bloq_callee_counts, get_cost_value
 
 from qeig_bloqs.bloqs.core.composite import is_regrouping
-from qeig_bloqs.bloqs.core.steps import CACHED_BLOQS, Call, Loop, Step, layout
+from qeig_bloqs.bloqs.core.steps import (
+    CACHED_BLOQS,
+    Call,
+    Loop,
+    Step,
+    layout,
+    require_gradient_passed,
+)
 from qeig_bloqs.numerics.symbolic import Int, is_symbolic, maximum, substitute, total
 
 _BOOKKEEPING = frozenset({Allocate, Free})
@@ -87,6 +94,7 @@ def callees(steps: list[Step]) -> dict[Bloq, Int]:
 def width(bloq: Bloq) -> Int:
     """Peak qubits of any bloq, workspace included."""
     inner = bloq.subbloq if isinstance(bloq, Adjoint) else bloq
+    require_gradient_passed(inner)
     if isinstance(inner, Add):  # Qualtran's symbolic count leaves out the carries.
         return _size(inner) + inner.b_dtype.bitsize - 1
     stated = inner.my_static_costs(QubitCount())
