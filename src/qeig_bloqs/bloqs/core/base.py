@@ -26,10 +26,12 @@ _cached = functools.lru_cache(maxsize=CACHED_BLOQS)
 class CircuitBloq(Bloq):
     """A bloq whose decomposition, call graph, width, adjoint and controls all come from `build`.
 
-    A subclass is a frozen attrs class that gives `registers` and `build`, as in docs/extending.md.
-    Its sizes may be numbers or symbols. A register of zero qubits is left out of the signature. If
-    any step uses the phase gradient, the signature ends with a `phase_gradient` register, which
-    must hold `PhaseGradientState` and is returned unchanged. `SelfContained` supplies one.
+    A subclass is a frozen attrs class that gives `registers` and `build`. Its sizes may be numbers
+    or symbols. See docs/guides/extending.md.
+
+    A register of zero qubits is left out of the signature. If any step uses the phase gradient,
+    the signature ends with a `phase_gradient` register, which must hold `PhaseGradientState` and
+    is returned unchanged. `SelfContained` supplies one.
     """
 
     @abc.abstractmethod

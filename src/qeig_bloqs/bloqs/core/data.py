@@ -70,8 +70,8 @@ def required(data: T | None) -> T:
 def data_field() -> Any:
     """An attrs field that changes what a bloq does but never what it costs.
 
-    Its value has to be hashable, and is None by default and after `without_data`. So `build` may
-    read it only where `c.unrolled` is true.
+    Its value has to be hashable, and is None by default and after `without_data`. So `build` must
+    take None, unless `c.unrolled` is true.
     """
     return attrs.field(default=None, metadata={"data": True})
 

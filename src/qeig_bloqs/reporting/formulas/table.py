@@ -28,6 +28,7 @@ from qeig_bloqs.reporting.formulas.equations import Sheet
 from qeig_bloqs.reporting.formulas.formula import Formula, Values
 from qeig_bloqs.reporting.formulas.planned import BANDS_HOLD, MatrixRows, PlannedFormula, is_planned
 from qeig_bloqs.reporting.formulas.short_form import Page
+from qeig_bloqs.reporting.formulas.stated import stated_by
 from qeig_bloqs.reporting.formulas.symbols import sizes_of
 from qeig_bloqs.version import __version__
 
@@ -161,8 +162,7 @@ def _of_entry(entry: Entry, memory: Memory) -> Formula:
 
 def _of_bloq(bloq: Bloq) -> Formula:
     """A user's bloq, in its own symbols. It may state a short formula."""
-    form = getattr(bloq, "short_formula", None)
-    return Formula(type(bloq).__name__, lambda: derive(bloq, {}), form=form)
+    return Formula(type(bloq).__name__, lambda: derive(bloq, {}), form=lambda: stated_by(bloq))
 
 
 def _checked(names: list[str | Bloq], problem: Problem | None) -> list[str | Bloq]:
