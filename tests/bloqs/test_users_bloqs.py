@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 import pytest
 import sympy
-from qualtran.bloqs.basic_gates import CNOT, Hadamard, Rz, XGate
+from qualtran.bloqs.basic_gates import CNOT, Hadamard, Rz
 from qualtran.bloqs.block_encoding import TensorProduct
 
 import qeig_bloqs as qe
@@ -19,6 +19,7 @@ from qeig_bloqs.bloqs.core import (
     with_fields,
     without_data,
 )
+from qeig_bloqs.bloqs.encodings import Product
 from qeig_bloqs.bloqs.transforms import QSVT
 from qeig_bloqs.costs.logical import count
 from qeig_bloqs.numerics.polynomials import Chebyshev
@@ -63,8 +64,8 @@ class Turn(CircuitBloq):
 
 @pytest.mark.parametrize(
     "wrap",
-    [lambda e: e, lambda e: QSVT(e, Chebyshev.of([0, 0.5])), lambda e: TensorProduct((e, e))],
-    ids=["alone", "in a transform", "in a tuple"],
+    [lambda e: e, lambda e: Product(e, e), lambda e: TensorProduct((e, e))],
+    ids=["alone", "in a product", "in a tuple"],
 )
 def test_its_fields_are_replaced_wherever_it_stands(wrap):
     bloq = wrap(Cosine(0.1, 1.2))
@@ -117,10 +118,11 @@ class Ladder(CircuitBloq):
         return [port("q", self.bitsize), port("flag", 1)]
 
     def build(self, c):
-        c.add(XGate(), q=c["flag"])
         with c.compute() as test:
-            zero = c.all_zero(c["q"])
-        c.add(CNOT(), ctrl=zero, target=c["flag"])
+            ones = c["q"][0]
+            for i in c.loop(self.bitsize - 1):
+                ones = c.both(ones, c["q"][i + 1])
+        c.add(CNOT(), ctrl=ones, target=c["flag"])
         c.uncompute(test)
 
     def short_formula(self):

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from typing import Any
 
+from qeig_bloqs.bloqs.core.data import with_fields
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
 from qeig_bloqs.bloqs.encodings.black_box import BlackBoxEncoding
@@ -18,7 +20,8 @@ from qeig_bloqs.numerics.symbolic import Real, is_symbolic, named
 
 
 def _synthesis_error(encoding: Encoding) -> Real:
-    """The plan cannot set the precision of a user's rotations, so they count as its error."""
+    """The plan sets the precision of rotations through `rotation_eps`. Any others are an error."""
+    encoding = with_fields(encoding, rotation_eps=sys.float_info.min)
     if count(encoding).rotations == 0:
         return 0.0
     leaves = encoding.call_graph()[1]
