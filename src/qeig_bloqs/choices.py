@@ -7,7 +7,7 @@ from qeig_bloqs.errors import InputError
 METHODS = ("gaussian", "tomography")
 SCHEDULES = ("tuned", "paper")
 MEMORIES = ("qram", "qrom", "qroam", "bucket", "computed")
-ENCODINGS = ("auto", "entrywise", "sparse", "banded", "frobenius", "pauli")
+ENCODINGS = ("auto", "entrywise", "sparse", "span", "banded", "frobenius", "pauli")
 TASKS = ("vectors", "state", "eigenvalue")
 #: The orders in which a `Problem` can ask for its top eigenvectors.
 WHICH = ("magnitude", "largest", "smallest", "singular")

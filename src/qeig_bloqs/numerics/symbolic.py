@@ -235,6 +235,7 @@ ln = _elementary("log")
 exp = _elementary("exp")
 sin = _elementary("sin")
 asin = _elementary("asin")
+asinh = _elementary("asinh")
 
 
 @folded("log2", (r"\log_2\left(", r"\right)"))

@@ -104,6 +104,23 @@ def check_action(bloq: Bloq, gate: FastGate) -> None:
         require_close(found, wanted.ravel(), "its gates differ from its fast action")
 
 
+def check_on_states(bloq: Bloq, states: Array, start: Array, wanted: Array) -> None:
+    """The gates of a wide bloq on a sum of some basis states, which it must keep among them."""
+    with naming(bloq):
+        flat = all_gates(bloq)
+        distinct, places = np.unique(states, return_inverse=True)
+        bits = sum(len(flat.ports[name]) for name in _passed(flat))
+        terms, before, after = Terms(bits), *np.zeros((2, len(distinct)), complex)
+        np.add.at(before, places, start)
+        np.add.at(after, places, wanted)
+        terms.load(range(bits), distinct, before)
+        kept = _run(flat, terms, _passed(flat))
+        _, places = np.unique(np.r_[distinct, terms.values(kept)], return_inverse=True)
+        differences = np.zeros(places.max() + 1, complex)
+        np.add.at(differences, places, np.r_[after, -terms.amplitudes])
+        require_close(differences, 0, "its gates differ from its fast action")
+
+
 def images(flat: Flat, states: Array, names: Sequence[str]) -> tuple[Array, Array]:
     """What some registers hold after gates that permute these basis states, and each phase."""
     bits, extra = sum(len(flat.ports[name]) for name in _passed(flat)), _copy_bits(len(states))

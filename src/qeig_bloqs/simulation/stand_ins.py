@@ -20,13 +20,14 @@ from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.data import Data, required, without_data
 from qeig_bloqs.bloqs.core.encoding import Composed, Encoding
 from qeig_bloqs.bloqs.encodings.banded import RowState
+from qeig_bloqs.bloqs.encodings.span import SpanEncoding
 from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeReflection
 from qeig_bloqs.bloqs.estimation.counting import EigenvalueMarker
 from qeig_bloqs.bloqs.estimation.phase import GaussianPhaseEstimation
 from qeig_bloqs.bloqs.transforms.evolution import HalfEvolution, HamiltonianSimulation
 from qeig_bloqs.bloqs.transforms.qsvt import QSVT
 from qeig_bloqs.numerics.phase_factors import require_solvable
-from qeig_bloqs.simulation import checks, wide
+from qeig_bloqs.simulation import checks, span, wide
 from qeig_bloqs.simulation.actions import FastGate, action, dense, multiplexed
 from qeig_bloqs.simulation.circuits import check_shortcut, fast
 from qeig_bloqs.simulation.machine import Array
@@ -130,10 +131,19 @@ class _Reducer:
             if not self.dry:
                 checks.check_composed(without_data(bloq))
             return self.compact(bloq.circuit)
+        if isinstance(bloq, SpanEncoding) and span.is_wide(bloq):
+            return self._from_narrow_copy(bloq)
         if isinstance(bloq, QSVT | HalfEvolution):
             polynomial = bloq.polynomial if isinstance(bloq, QSVT) else bloq.parts[1]
             self.degree = max(self.degree, polynomial.degree)
         return attrs.evolve(bloq, **parts) if (parts := self._parts(bloq)) else bloq
+
+    def _from_narrow_copy(self, encoding: SpanEncoding) -> StandIn:
+        copy, data = encoding, None
+        if not self.dry:
+            copy = span.narrow_copy(encoding)
+            data = Data.of(span.checked_block(encoding, copy, reduced_block(copy)))
+        return StandIn(encoding.system_bitsize, encoding.alpha, encoding.epsilon, False, data, copy)
 
     def _parts(self, bloq: Any) -> dict[str, Any]:
         inner = _inner(bloq)

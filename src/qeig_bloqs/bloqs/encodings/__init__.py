@@ -7,6 +7,7 @@ from qeig_bloqs.bloqs.encodings.black_box import BlackBoxEncoding
 from qeig_bloqs.bloqs.encodings.inner_product import InnerProductEncoding, InnerProductReflection
 from qeig_bloqs.bloqs.encodings.matrix import EntrywiseEncoding, FrobeniusEncoding, SparseEncoding
 from qeig_bloqs.bloqs.encodings.pauli import PauliEncoding
+from qeig_bloqs.bloqs.encodings.span import SpanEncoding
 
 __all__ = [
     "BandedEncoding",
@@ -19,6 +20,7 @@ __all__ = [
     "PauliEncoding",
     "Product",
     "ReflectionProjector",
+    "SpanEncoding",
     "SparseEncoding",
     "Sum",
 ]

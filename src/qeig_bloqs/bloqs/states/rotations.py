@@ -10,9 +10,30 @@ from qeig_bloqs.bloqs.core.circuit import Circuit, H, S
 from qeig_bloqs.bloqs.core.gradient import PhaseByValue
 from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import XorConstant
+from qeig_bloqs.bloqs.core.steps import Wires
 from qeig_bloqs.bloqs.memory.entries import EntryOracle
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
 from qeig_bloqs.numerics.symbolic import Int, is_symbolic
+
+
+def z_rotation(c: Circuit, angle: Wires, target: Wires) -> None:
+    """e^(−itZ) for t = 2π·angle/2^b. It takes no control."""
+    with c.compute() as sign, c.controlled_by(target, 0):  # Adding to the complement subtracts.
+        ones = None if is_symbolic(angle.size) else 2**angle.size - 1
+        c.add(XorConstant(angle.size, ones), q=c.gradient(angle.size))
+    with c.uncontrolled():
+        c.add(PhaseByValue(angle.size), value=angle)
+    c.uncompute(sign)
+
+
+def y_rotation(c: Circuit, angle: Wires, target: Wires) -> None:
+    """e^(−itY), likewise."""
+    with c.part("y_rotation", angle):
+        with c.compute() as basis:
+            c.add(S.adjoint(), q=target)
+            c.add(H, q=target)
+        z_rotation(c, angle, target)
+        c.uncompute(basis)
 
 
 @attrs.frozen(cache_hash=True)
@@ -30,19 +51,9 @@ class LookupRotation(CircuitBloq):
         return [port("address", self.lookup.address_bits), port("target", 1)]
 
     def build(self, c: Circuit) -> None:
-        bits, target = self.lookup.word_bits, c["target"]
         with c.compute(controlled=True) as read:
             angle = c.add(self.lookup, address=c["address"])["value"]
-        with c.part("y_rotation", angle):
-            with c.compute() as basis:
-                c.add(S.adjoint(), q=target)
-                c.add(H, q=target)
-                with c.controlled_by(target, 0):  # Adding to the complement subtracts.
-                    ones = None if is_symbolic(bits) else 2**bits - 1
-                    c.add(XorConstant(bits, ones), q=c.gradient(bits))
-            with c.uncontrolled():
-                c.add(PhaseByValue(bits), value=angle)
-            c.uncompute(basis)
+        y_rotation(c, angle, c["target"])
         c.uncompute(read)
 
 

@@ -75,12 +75,16 @@ class PhaseSequence:
         self._degree = polynomial.degree
         self._phases = polynomial.phases() if c.unrolled and polynomial.is_known else None
 
+    def after(self, uses: int) -> float | None:
+        """The angle after `uses` uses; past the last of them it is 0."""
+        if self._phases is None:
+            return None
+        return float(self._phases[uses]) if uses < self._degree else 0.0
+
     def between(self, uses: int, tested: Wires) -> None:
-        """The phase after `uses` uses; past the last of them it is 0."""
-        angle = None
-        if self._phases is not None:
-            angle = float(self._phases[uses]) if uses < self._degree else 0.0
-        self._c.add(ProjectorPhase(tested.size, self._eps, angle), tested=tested, sign=self._sign)
+        """The phase after `uses` uses."""
+        phase = ProjectorPhase(tested.size, self._eps, self.after(uses))
+        self._c.add(phase, tested=tested, sign=self._sign)
 
     def ends(self) -> None:
         """The first and last phases act inside the block, so they merge and need no test."""
