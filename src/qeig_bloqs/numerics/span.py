@@ -22,6 +22,9 @@ from qeig_bloqs.numerics.symbolic import (
     sqrt,
 )
 
+#: The share of the whole error that rounding the entries takes, where their format is free.
+ENTRY_SHARE = 1 / 10
+
 #: The shares of the encoding's own error. The polynomial's ripple takes the rest.
 ANGLE_SHARE, PHASE_SHARE = 1 / 9, 1 / 1000
 RIPPLE_SHARE = 1 - ANGLE_SHARE - PHASE_SHARE
@@ -76,7 +79,7 @@ class SpanDesign:
         slots: S, the padded length of a row.
         unit: the full scale of a stored magnitude.
         magnitude_bits: f.
-        norm: a bound on the stored matrix's norm.
+        norm: a bound on the norm of the stored matrix, before and after its angles are rounded.
     """
 
     slots: Int

@@ -22,11 +22,8 @@ from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics import span_walk
 from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.fixed_point import EntryFormat, rounded_angles
-from qeig_bloqs.numerics.span import SpanDesign
+from qeig_bloqs.numerics.span import ANGLE_SHARE, ENTRY_SHARE, SpanDesign
 from qeig_bloqs.numerics.symbolic import Int, Real, is_symbolic
-
-#: The share of the whole error that rounding the entries takes, where their format is free.
-ENTRY_SHARE = 1 / 10
 
 #: Up to this dimension the closed form has the polynomial's ripple, which takes d^3.5 time.
 EXACT_DIMENSION = 128
@@ -73,7 +70,7 @@ class SpanEncoding(Encoding):
          [ 0.6 -0.8]]
         >>> large = SpanEncoding.from_sizes(d=2**20, error=5e-5)
         >>> print(f"α = {large.alpha:.1f} in {count(large).matrix_queries} queries")
-        α = 6.9 in 12548 queries
+        α = 6.9 in 12534 queries
 
     References:
         Chen, Gilyén and de Wolf (arXiv:2405.14765), Theorem 2.10, which has S^(1/2 + o(1)).
@@ -143,7 +140,8 @@ class SpanEncoding(Encoding):
     def design(self) -> SpanDesign:
         """The constants, the word sizes and the polynomial."""
         stored, slots = self.oracle.format, 2**self.oracle.column_bits
-        return SpanDesign(slots, stored.unit, stored.magnitude_bits, 1 + self.rounding, self.error)
+        norm = 1 + self.rounding + ANGLE_SHARE * self.error
+        return SpanDesign(slots, stored.unit, stored.magnitude_bits, norm, self.error)
 
     @property
     def system_bitsize(self) -> Int:

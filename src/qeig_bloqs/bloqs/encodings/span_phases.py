@@ -42,7 +42,7 @@ def _registers(address_bits: Int, uniform_bits: Int) -> list[Register | None]:
 
 @attrs.frozen(cache_hash=True)
 class VertexPhase(CircuitBloq):
-    """A `ProjectorPhase` about N: the columns' states on the left, and all but the rows' on the right.
+    """A `ProjectorPhase` about N: on the left the columns' states, on the right all but rows'.
 
     The address is a vertex and one of its slots, or with `slot_bits` None a row and a column.
     """
