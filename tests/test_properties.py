@@ -108,7 +108,7 @@ def test_no_amplitude_of_a_vector_lands_in_padding(d, seed, is_complex):
     assert np.linalg.norm(prepared[:d]) == pytest.approx(1, abs=1e-9)
 
 
-@pytest.mark.parametrize("encoding", ["entrywise", "sparse", "banded", "frobenius"])
+@pytest.mark.parametrize("encoding", ["entrywise", "sparse", "span", "banded", "frobenius"])
 @seeded(2)
 @given(seed=seeds)
 def test_no_encoding_maps_into_padding(encoding, seed):

@@ -83,6 +83,7 @@ def test_other_orders(method, matrix, which):
         {"encoding": "sparse", "memory": "qroam"},
         {"encoding": "sparse", "memory": "computed", "entry_toffolis": 50},
         {"encoding": "frobenius"},
+        {"encoding": "span"},
         {"encoding": "banded"},
         {"encoding": "banded", "bands": 3},
     ],
@@ -125,7 +126,7 @@ def exponent(low, high, **promises):
 
 
 def test_the_papers_exponent_for_every_matrix():
-    assert 1.5 < exponent(200, 300) < exponent(100, 200) <= 1.66
+    assert 1.5 <= exponent(100, 200) <= 1.515
     problem = qe.Problem(d=2**200, gap=0.1)
     assert queries(problem) < queries(problem, method="gaussian")
 
@@ -146,20 +147,20 @@ def test_auto_is_never_dearer(bits, sparsity, memory):
     )
     auto, *others = (
         qe.estimate(problem, memory=memory, encoding=name)
-        for name in ("auto", "entrywise", "sparse")
+        for name in ("auto", "entrywise", "sparse", "span", "banded")
     )
     assert getattr(auto, measure) <= min(getattr(other, measure) for other in others)
 
 
-def test_auto_uses_measured_row_sums_and_says_so():
+def test_banded_uses_measured_row_sums_and_says_so_but_span_is_cheaper():
     d = 2**20
     edge = sparse.coo_array((np.full(d, 1e-4), (np.zeros(d, int), np.arange(d))), shape=(d, d))
     measured = qe.Problem.from_matrix(edge + edge.T + sparse.coo_array(([1.0], ([0], [0])), (d, d)))
     promised = qe.Problem(d=d, gap=measured.gap, max_entry=measured.max_entry)
-    cost = qe.estimate(measured)
-    assert cost.encoding == "banded" and any("row sums" in note for note in cost.notes)
+    cost = qe.estimate(measured, encoding="banded")
+    assert any("row sums" in note for note in cost.notes)
     assert 2 * cost.matrix_queries < queries(promised, encoding="banded")
-    assert cost.matrix_queries < queries(promised)
+    assert cost.matrix_queries > queries(promised, encoding="span")
 
 
 def test_frobenius_states_its_preprocessing():

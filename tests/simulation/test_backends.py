@@ -86,8 +86,9 @@ def test_gaussian_run_in_cirq_with_entries_on_both_sides_of_the_split(distances)
         (SPIKED[:3, :3], {"which": "smallest"}, {"encoding": "sparse"}),
         (SPIKED[:3, :3], {}, {"encoding": "frobenius"}),
         (SPIKED, {}, {"encoding": "banded", "bands": 2}),
+        (SPIKED, {}, {"encoding": "span"}),
     ],
-    ids=["complex", "real", "shifted", "frobenius", "banded"],
+    ids=["complex", "real", "shifted", "frobenius", "banded", "span"],
 )
 def test_tomography_run_in_cirq(distances, matrix, asked, options):
     problem = qe.Problem.from_matrix(matrix, eps=0.2, **asked)

@@ -23,7 +23,7 @@ from qeig_bloqs.numerics import span_walk
 from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.fixed_point import EntryFormat, rounded_angles
 from qeig_bloqs.numerics.span import ANGLE_SHARE, ENTRY_SHARE, SpanDesign
-from qeig_bloqs.numerics.symbolic import Int, Real, is_symbolic
+from qeig_bloqs.numerics.symbolic import Int, Real, is_symbolic, named
 
 #: Up to this dimension the closed form has the polynomial's ripple, which takes d^3.5 time.
 EXACT_DIMENSION = 128
@@ -114,8 +114,9 @@ class SpanEncoding(Encoding):
         rounding = ENTRY_SHARE * error
         each = rounding / (sparsity or d)
         stored = EntryFormat.with_error(each, max_entry, is_complex=is_complex)
-        if not is_symbolic(stored.magnitude_bits):
-            stored = attrs.evolve(stored, magnitude_bits=max(stored.magnitude_bits, 2))
+        bits = stored.magnitude_bits
+        bits = named("f", bits) if is_symbolic(bits) else max(bits, 2)
+        stored = EntryFormat(bits, stored.unit, named("p", stored.phase_bits))
         return cls(EntryOracle(d, stored, as_memory(memory), sparsity), error - rounding, rounding)
 
     @classmethod

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import contextlib
 
-from qeig_bloqs.algorithms.tomography.encodings.kind import EncodingKind, UsePrice, oracle_parameters
+from qeig_bloqs.algorithms.tomography.encodings.kind import (
+    EncodingKind,
+    UsePrice,
+    oracle_parameters,
+)
 from qeig_bloqs.algorithms.tomography.encodings.request import Request
 from qeig_bloqs.bloqs.encodings.span import SpanEncoding
 from qeig_bloqs.bloqs.encodings.span_price import span_price
-from qeig_bloqs.numerics.prices import Names
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.prices import Names
 
 #: The most of the error that a user's oracle, whose bits are fixed, may take by its rounding.
 _OWN_ORACLE_SHARE = 0.9
