@@ -23,7 +23,7 @@ from qeig_bloqs.numerics import prices, printing
 SCENARIOS = Path(__file__).with_name("scenarios")
 
 #: Those of a matrix that is given by its entries.
-ENCODINGS = ("auto", "entrywise", "sparse", "banded", "frobenius")
+ENCODINGS = ("auto", "entrywise", "sparse", "span", "banded", "frobenius")
 
 DENSE = qe.Problem(d=2**20, gap=0.1, eps=0.01)
 SMALL_ENTRIES = qe.Problem(d=2**20, gap=0.1, eps=0.01, max_entry=4 / 2**10)

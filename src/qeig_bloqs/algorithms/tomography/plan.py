@@ -6,6 +6,7 @@ import functools
 from typing import Any, cast
 
 import attrs
+from qualtran import Bloq
 
 from qeig_bloqs.algorithms.plan import Plan
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenvectors
@@ -34,6 +35,8 @@ _HOPELESS = 4
 #: An eigenvalue with no gap after it is found to this share of the norm, unless asked otherwise.
 _GAPLESS_PRECISION = 1e-3
 
+_SYMBOLS_NOTE = "Symbols leave open which encoding is the cheapest. These counts are for {}."
+_SPAN_NOTE = " For rows of more than about 2^13 entries, try encoding='span'."
 _ONE_NOTE = "The counts hold for every q. The parameters and the budget are those of q ≥ 2."
 
 
@@ -42,6 +45,28 @@ def _gapless_precision(problem: Problem) -> float:
     if not problem.has_data:
         raise InputError("with no gap, an eigenvalue has no default precision; give --precision")
     return _GAPLESS_PRECISION
+
+
+def _price(bloq: Bloq, memory: Memory) -> int:
+    by_reads = memory.reads_are_free or is_symbolic(count(bloq).toffoli)
+    return int(count(bloq).matrix_queries if by_reads else count(bloq).toffoli)
+
+
+def _worth_planning(
+    name: str, request: Request
+) -> tuple[list[tuple[EncodingKind, Encoding]], tuple[str, ...]]:
+    """The candidates whose cost per unit of norm is near the best, from that one on, and notes."""
+    choices = candidates(name, request)
+    if len(choices) > 1:
+        rates = [_price(found, request.memory) * found.alpha for _, found in choices]
+        near = [i for i, rate in enumerate(rates) if rate <= _HOPELESS * min(rates)]
+        return [choices[i] for i in sorted(near, key=rates.__getitem__)], ()
+    if name != "auto" or not request.is_symbolic or not choices[0][0].reads_entries:
+        return choices, ()
+    if request.is_papers or request.memory.oracle is not None or request.typical is None:
+        return choices, (_SYMBOLS_NOTE.format(choices[0][0].name) + _SPAN_NOTE,)
+    kind = _worth_planning(name, request.typical)[0][0][0]
+    return candidates(kind.name, request), (_SYMBOLS_NOTE.format(kind.name),)
 
 
 def _plan_with(planner: Planner, kind: EncodingKind, encoding: Encoding) -> Plan:
@@ -86,23 +111,17 @@ def plan(
     else:
         planner = StatePlanner(*shared) if task == "state" else VectorsPlanner(*shared)
     request = Request(problem, planner.rounding, memory, stated, bands, planner.skew)
+    request = attrs.evolve(request, is_papers=planner.paper)
     if not planner.paper:
         # Locating an eigenvalue needs a block that is Hermitian to more than its rounding.
         tree_error = planner.rounding / 32 if planner.locates else None
         request = attrs.evolve(request, by_parity=True, tree_error=tree_error)
-    choices = candidates(encoding, request)
-
-    def price(bloq: Any) -> int:
-        by_reads = memory.reads_are_free or is_symbolic(count(bloq).toffoli)
-        return int(count(bloq).matrix_queries if by_reads else count(bloq).toffoli)
-
-    if len(choices) > 1:
-        rates = [price(found) * found.alpha for _, found in choices]
-        choices = [
-            c for c, rate in zip(choices, rates, strict=True) if rate <= _HOPELESS * min(rates)
-        ]
+    choices, notes = _worth_planning(encoding, request)
     plans = [_plan_with(planner, *choice) for choice in choices]
-    best = plans[0] if len(plans) == 1 else min(plans, key=lambda found: price(found.bloq))
+    best = plans[0]
+    if len(plans) > 1 and not is_symbolic(count(best.bloq).matrix_queries):
+        best = min(plans, key=lambda found: _price(found.bloq, memory))
+    best = attrs.evolve(best, notes=best.notes + notes)
     if is_symbolic(problem.q) and task == "vectors" and not planner.paper:
         options: dict[str, Any] = {"encoding": encoding, "bands": bands}
         one = plan(

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
 
 from qeig_bloqs.algorithms.tomography.encodings.kind import EncodingKind, oracle_parameters
 from qeig_bloqs.algorithms.tomography.encodings.request import Request
 from qeig_bloqs.bloqs.encodings.banded import BandedEncoding
+from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.numerics.bands import choose_bands
 from qeig_bloqs.numerics.symbolic import Real, is_symbolic, minimum, named, sqrt
@@ -49,7 +51,13 @@ class Banded(EncodingKind[BandedEncoding]):
         return [_banded(request, by_slot=by_slot) for by_slot in request.accesses]
 
     def for_auto(self, request: Request) -> list[BandedEncoding]:
-        return []  # Where it beats the plain encodings, `span` is cheaper still.
+        if request.is_symbolic or not request.is_papers:  # `span` is far cheaper.
+            return []
+        found = []
+        for by_slot in request.accesses:
+            with contextlib.suppress(InputError):  # A user's oracle may lack the one more bit.
+                found.append(_banded(request, by_slot=by_slot))
+        return [encoding for encoding in found if len(encoding.bands.skips) > 1]
 
     def parameters(self, encoding: BandedEncoding) -> dict[str, object]:
         thresholds = [encoding.oracle.format.unit / 2**skip for skip in encoding.bands.skips]

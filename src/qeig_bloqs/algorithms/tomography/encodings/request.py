@@ -13,6 +13,9 @@ from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.numerics.prices import Expr, Names, largest
 from qeig_bloqs.numerics.symbolic import Real, ceil_log2, is_symbolic, minimum, named
 
+#: What a plan allows the encoding at gap 0.1 and ε = 0.01.
+_TYPICAL_ERROR = 5e-5
+
 
 @attrs.frozen
 class Request:
@@ -29,12 +32,24 @@ class Request:
     by_parity: bool = False
     #: If given, a smaller error for a block that is not exactly Hermitian.
     tree_error: Real | None = None
+    #: Whether `auto` keeps to the paper's own routes.
+    is_papers: bool = attrs.field(default=False, kw_only=True)
 
     @property
     def is_symbolic(self) -> bool:
         """Whether a symbol leaves open which of two encodings is the cheaper."""
         p = self.problem
         return is_symbolic(p.d, p.sparsity, p.max_entry, p.q, p.delta, p.eps, self.error)
+
+    @property
+    def typical(self) -> Request | None:
+        """The same matrix at a usual error and with no symbol, unless its sizes have one."""
+        p = self.problem
+        if is_symbolic(p.d, p.sparsity, p.max_entry):
+            return None
+        sizes = {"sparsity": p.sparsity, "max_entry": p.max_entry, "is_complex": p.is_complex}
+        matrix = Problem(p.dimension, 0.1, exact_norm=False, **sizes)
+        return attrs.evolve(self, problem=matrix, error=_TYPICAL_ERROR)
 
     @property
     def accesses(self) -> list[bool]:

@@ -44,7 +44,7 @@ class Span(EncodingKind[SpanEncoding]):
         return [_span(request, by_slot=by_slot) for by_slot in request.accesses]
 
     def for_auto(self, request: Request) -> list[SpanEncoding]:
-        if not request.is_symbolic:
+        if not request.is_symbolic and not request.is_papers:
             with contextlib.suppress(InputError):  # A user's oracle may leave it no error.
                 return self.build(request)
         return []
