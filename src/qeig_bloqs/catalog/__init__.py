@@ -17,6 +17,7 @@ from qeig_bloqs.catalog import (
     estimation,
     operators,
     searches,
+    span,
     tomography,
     transforms,
 )
@@ -27,6 +28,7 @@ __all__ = ["examples"]
 ENTRIES: list[Entry] = [
     *access.ENTRIES,
     *encodings.ENTRIES,
+    *span.ENTRIES,
     *operators.ENTRIES,
     *transforms.ENTRIES,
     *estimation.ENTRIES,

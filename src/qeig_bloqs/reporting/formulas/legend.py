@@ -43,6 +43,7 @@ TITLES = {
     "refined_tomography": "Tomography of a state",
     "real_entrywise_encoding": "Entrywise encoding, real",
     "real_sparse_encoding": "Sparse encoding, real",
+    "span_encoding": "Span encoding",
     "banded_encoding": "Banded encoding",
     "frobenius_encoding": "Frobenius encoding",
     "gaussian": "Gaussian algorithm",
