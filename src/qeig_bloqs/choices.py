@@ -8,6 +8,7 @@ METHODS = ("gaussian", "tomography")
 SCHEDULES = ("tuned", "paper")
 MEMORIES = ("qram", "qrom", "qroam", "bucket", "computed")
 ENCODINGS = ("auto", "entrywise", "sparse", "span", "banded", "frobenius", "pauli")
+PREPARATIONS = ("auto", "kp-tree", "alias")
 TASKS = ("vectors", "state", "eigenvalue")
 #: The orders in which a `Problem` can ask for its top eigenvectors.
 WHICH = ("magnitude", "largest", "smallest", "singular")

@@ -227,6 +227,14 @@ PLAN = _table(
         changes_request=True,
     ),
     Option("bands", Kind.WHOLE, None, "The bands of the banded encoding.", methods=("tomography",)),
+    Option(
+        "preparation",
+        Kind.TEXT,
+        "auto",
+        "How the Gaussian walk or a Pauli sum loads its weights.",
+        choices=choices.PREPARATIONS,
+        at_any_size=True,
+    ),
     Option("max_qubits", Kind.SIZE, None, "A cap on logical qubits."),
     Option(
         "entry_toffolis",

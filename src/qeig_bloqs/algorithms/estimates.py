@@ -292,6 +292,7 @@ def estimate(
     threshold: float | None = None,
     precision: Real | None = None,
     bands: int | None = None,
+    preparation: str = "auto",
     max_qubits: int | None = None,
     entry_toffolis: Int | None = None,
     oracle: Bloq | None = None,
@@ -313,6 +314,8 @@ def estimate(
         precision: for the task `eigenvalue`, the error allowed in it, in the user's units. The
             answer then has its sign. By default it is a hundredth of the gap.
         bands: the number of bands of the `banded` encoding, if it is not to be optimised.
+        preparation: how the Gaussian walk or a Pauli sum loads its weights: `kp-tree`, `alias`, or
+            `auto` for the one with fewer Toffolis among those that fit `max_qubits`.
         max_qubits: a cap on logical qubits, met by shrinking the blocks of `qroam`.
         entry_toffolis: under `computed`, the Toffolis of one call of the entry circuit.
         oracle: under `computed`, that circuit as a bloq, for the matrix at norm 1.

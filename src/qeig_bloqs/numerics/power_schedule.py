@@ -1,6 +1,7 @@
 """How long and how precisely the noisy power method runs, proved in docs/theory/gaussian.md.
 
-The top eigenvalue has magnitude 1 here, and θ is the angle between the iterate and its vector.
+The least top eigenvalue that the promise allows has magnitude 1 here, and θ is the angle between
+the iterate and its vector.
 """
 
 from __future__ import annotations
@@ -45,6 +46,12 @@ _DRIFT, _REMAINDER, _START_BIAS = 0.37, 1 / 8, 1 / 400
 _CANCELLED, _SPREAD = 0.133, 0.87
 #: The bias of one epoch of refinement, over the final tangent.
 _REFINEMENT_BIAS = 1 / 500
+#: A start's bias takes no more room than this, so that it meets Lemma 1 for twice an epoch.
+_MOST_BIAS_ROOM = 1 / 3
+#: Under an unknown top eigenvalue an epoch of the proof has gL ≤ 4.16, and Lemma 1 needs 4.
+_PAIRED_CONTRACTION = 0.96
+#: For T ≤ 2, 1/σ(T) and 1/σ(2) exceed the part that grows as 1/T by at most (a√d + bt)/√g.
+_FLAT_ACROSS, _FLAT_TAIL = 2.67, 26.7
 
 
 @attrs.frozen
@@ -84,6 +91,17 @@ class Noise:
         weight = _ACROSS * sqrt(self.d) + _TAIL * (1 + tangent) * self.tail
         return sqrt(self.contraction) / (weight * (sqrt(1 + tangent**2) / tangent + _SWELL))
 
+    def effort(self, tangent: Real, halvings: Int) -> Real:
+        """A bound on the sum of 1/σ over the epochs that end at this tangent."""
+        steep = (_ACROSS * sqrt(self.d) + _TAIL * self.tail) / tangent
+        flat = _FLAT_ACROSS * sqrt(self.d) + _FLAT_TAIL * self.tail
+        return (steep + halvings * flat) / sqrt(self.contraction)
+
+
+def _halving_time(rate: Real) -> Real:
+    """So many iterations shrink the square of every other eigenvector's part by `_EPOCH_DECAY`."""
+    return math.log(_EPOCH_DECAY) / (2 * rate + rate**2)
+
 
 @attrs.frozen
 class PowerSchedule:
@@ -116,17 +134,24 @@ class PowerSchedule:
         start_delta: Real,
         noise_delta: Real,
         overlap: Real | None = None,
+        fastest: Real | None = None,
     ) -> PowerSchedule:
         """To tan θ ≤ `tangent` < 1, except if all starts are poor or some error is too large.
 
         Args:
-            rate: 1 − |λ₂|.
+            rate: 1 − |λ₂/λ₁|, at the greatest λ₁.
             start_delta, noise_delta: the chances of those two.
             overlap: if given, the one start is a unit vector with at least this overlap, below 1.
+            fastest: the same rate at the least λ₁, if λ₁ is unknown. It then sets the deviations.
         """
-        exact = named("L_exact", math.log(_EPOCH_DECAY) / (2 * rate + rate**2))
+        exact = named("L_exact", _halving_time(rate))
         epoch = named("L", maximum(ceil(exact), _SHORTEST_EPOCH))
-        longest = maximum(exact + 1, _SHORTEST_EPOCH)  # It bounds L, and has no steps.
+        if fastest is None:
+            longest = maximum(exact + 1, _SHORTEST_EPOCH)  # It bounds L, and has no steps.
+            contraction, events = rate * (2 - rate), epoch + 2
+        else:  # The proof needs only the first. The second keeps the weaker promise the dearer.
+            longest = maximum(_halving_time(fastest) + 1, _SHORTEST_EPOCH * (rate / fastest) ** 2)
+            contraction, events = _PAIRED_CONTRACTION * fastest * (2 - fastest), 3 * epoch
         # A surer first start would cost more than about three restarts.
         failure = named("p_1", maximum(start_delta, 1 / (64 + log2(d) + 256 / sqrt(d))))
         restarts = ceil(ln(failure / start_delta) / -math.log(_RESTART_FAILURE))
@@ -143,9 +168,9 @@ class PowerSchedule:
             first_tangent = maximum(minimum(sqrt(1 - overlap**2) / overlap, 1), 2 * tangent)
         epochs = {n: named(f"J_{n}", ceil_log2(1 / (_REMAINDER * r))) for n, r in rooms.items()}
         halvings = named("K_r", ceil_log2(first_tangent / tangent))
-        events = (epoch + 2) * (epochs["1"] + restarts * epochs["2"] + halvings)
+        events = events * (epochs["1"] + restarts * epochs["2"] + halvings)
         tail = named("t_n", sqrt(2 * ln(events / noise_delta)))
-        noise = Noise(d, named("g", rate * (2 - rate)), tail)
+        noise = Noise(d, named("g", contraction), tail)
         ceiling = named("sigma_c", noise.deviation(NEAR))
 
         def start(name: str) -> Start:
@@ -155,7 +180,8 @@ class PowerSchedule:
             rising = minimum(maximum(ceil(log2(ceiling / deviation) / _RISE), 1), epochs[name] - 1)
             rising = named(f"I_{name}", rising)
             lengths = searches * rising, searches * (epochs[name] - rising)
-            return Start(deviation, *lengths, _START_BIAS * rooms[name] / epoch)
+            bias = _START_BIAS * minimum(rooms[name], _MOST_BIAS_ROOM) / epoch
+            return Start(deviation, *lengths, bias)
 
         bias = _REFINEMENT_BIAS * tangent / epoch
         return cls(
@@ -183,10 +209,10 @@ class PowerSchedule:
 
     @property
     def effort(self) -> Real:
-        """About the sum of 1/σ over all iterations, to which the cost is proportional."""
+        """A bound on the sum of 1/σ over all iterations, to which the cost is proportional."""
         first, restart = (
             1 / (start.deviation * (1 - 2**-_RISE)) + start.level / self.ceiling
             for start in (self.first, self.restart)
         )
-        refinement = 2 / self.noise.deviation(2 * self.tangent)
+        refinement = self.noise.effort(self.tangent, self.halvings)
         return self.epoch * (self.searches * first + self.restarts * restart + refinement)

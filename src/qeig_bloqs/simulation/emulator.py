@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from qeig_bloqs.bloqs.core.data import required
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.encodings.amplitude import EntryAmplitude
+from qeig_bloqs.bloqs.encodings.inner_product import coefficients
 from qeig_bloqs.bloqs.estimation.guided import GuidedPhaseEstimation
 from qeig_bloqs.bloqs.estimation.phase import WalkPhaseEstimation, WindowedEstimation, phases_from
 from qeig_bloqs.bloqs.estimation.search import GroverSearch, Marker, Unfound
@@ -126,11 +127,10 @@ class Emulator(Backend):
         self._record(shot, rows)
         encoding = self._encoding(shot.body)
         walks = isinstance(shot.body, WalkPhaseEstimation)
-        row, tree = (
+        row, vector = (
             (encoding.diagonal, encoding.vector) if walks else (encoding.ket.outer, encoding.bra)
         )
-        vector = self.forms.state(tree)
-        blocks = self._small_entries(row) @ vector[:rows] / np.sqrt(len(vector))
+        blocks = self._small_entries(row) @ coefficients(vector, self.forms)[:rows]
         offsets = self._offsets(shot.body, rows)
         return phases_from(self._outcomes(shot.body, blocks, offsets), offsets)
 

@@ -27,7 +27,7 @@ from qeig_bloqs.bloqs.estimation.phase import GaussianPhaseEstimation
 from qeig_bloqs.bloqs.transforms.evolution import HalfEvolution, HamiltonianSimulation
 from qeig_bloqs.bloqs.transforms.qsvt import QSVT
 from qeig_bloqs.numerics.phase_factors import require_solvable
-from qeig_bloqs.simulation import checks, span, wide
+from qeig_bloqs.simulation import checks, span, weights, wide
 from qeig_bloqs.simulation.actions import FastGate, action, dense, multiplexed
 from qeig_bloqs.simulation.circuits import check_shortcut, fast
 from qeig_bloqs.simulation.machine import Array
@@ -155,7 +155,8 @@ class _Reducer:
             return {n: attrs.evolve(e, encoding=self._part(e.encoding)) for n, e in powered.items()}
         if isinstance(bloq, AmplitudeReflection):  # Its state is wide, and used once.
             return {"preparation": self.compact(bloq.preparation)}
-        return {name: self._part(encoding) for name, encoding in inner.items()}
+        narrow = weights.stand_ins(bloq, dry=self.dry)
+        return narrow | {name: self._part(encoding) for name, encoding in inner.items()}
 
     def _part(self, encoding: Encoding) -> Encoding:
         return self.stand_in(encoding) if self.dry else _stand_in(encoding)

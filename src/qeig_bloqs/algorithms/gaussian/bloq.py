@@ -11,8 +11,8 @@ from qeig_bloqs.bloqs.core.data import Data
 from qeig_bloqs.bloqs.core.layers import repeat
 from qeig_bloqs.bloqs.core.procedure import Independent, Procedure, independently
 from qeig_bloqs.bloqs.estimation.inner_product import InnerProductEstimator
+from qeig_bloqs.bloqs.states.loading import Preparation
 from qeig_bloqs.bloqs.states.window import GaussianWindowState
-from qeig_bloqs.numerics import kp_tree
 from qeig_bloqs.numerics.power_schedule import PowerSchedule, Start
 from qeig_bloqs.numerics.symbolic import Int, Real, is_symbolic, named, sqrt
 
@@ -47,24 +47,25 @@ class Epochs:
     """The products of a `PowerSchedule`, each with its number of iterations.
 
     Args:
-        last: the product that gives the eigenvalue. The others differ in window and angle bits.
+        last: the product that gives the eigenvalue. The others differ in window and in bits of w.
         least: a lower bound on the top eigenvalue of the shifted matrix.
         window_error: how far each window may be from the ideal one.
+        preparation: how the current vector is loaded.
     """
 
     last: GaussianProduct
     schedule: PowerSchedule
     least: Real
     window_error: Real
+    preparation: Preparation
 
     def product(self, deviation: Real, bias: Real) -> GaussianProduct:
         estimator = self.last.estimator
         window = walk_window(estimator.alpha, self.least * deviation, self.window_error)
-        bits = named("b", kp_tree.angle_bits(estimator.oracle.d, bias))
         estimator = attrs.evolve(
             estimator,
             window=attrs.evolve(window, rotation_eps=estimator.rotation_eps),
-            vector=attrs.evolve(estimator.vector, angle_bits=bits),
+            vector=self.preparation.for_vector(estimator.oracle.d, bias, estimator.oracle.memory),
         )
         return attrs.evolve(self.last, estimator=estimator)
 

@@ -33,7 +33,7 @@ def find_all_marked(search: FindAllMarked, backend: Backend) -> dict[int, int]:
 
 
 def inner_product(estimator: InnerProductEstimator, backend: Backend) -> float:
-    vector, search = estimator.vector.amplitudes, estimator.large_half
+    vector, search = estimator.weights.rounded, estimator.large_half
     large = {} if search is None else find_all_marked(search, backend)
     exact = sum(estimator.large_part(word) * vector[j] for j, word in large.items())
     return float(exact + estimator.small_estimates(np.array(backend.phase(estimator.small_half))))
@@ -54,12 +54,12 @@ def _large_entries(estimator: InnerProductEstimator, backend: Backend) -> Any:
 
 
 def product(bloq: GaussianProduct, backend: Backend, large: Any = None) -> Vector:
-    """A times the vector that the estimator's tree prepares."""
+    """A times the vector that the estimator loads."""
     estimator = bloq.estimator
     if bloq.searches:
         large = _large_entries(estimator, backend)
     phases = backend.phase_per_row(estimator.small_half, estimator.oracle.d)
-    return large @ estimator.vector.amplitudes + estimator.small_estimates(phases)
+    return large @ estimator.weights.rounded + estimator.small_estimates(phases)
 
 
 def _random_vector(d: int, backend: Backend) -> Vector:
@@ -77,9 +77,9 @@ def power_method(bloq: GaussianPowerMethod, backend: Backend) -> tuple[Vector, N
         start: Vector, stage: GaussianProduct, iterations: int, *, is_kept: bool = True
     ) -> tuple[Vector, float]:
         def shifted(vector: Vector) -> Vector:
-            tree = stage.estimator.vector.holding(vector)
-            loaded = attrs.evolve(stage, estimator=attrs.evolve(stage.estimator, vector=tree))
-            image = bloq.sign * product(loaded, backend, large) + bloq.shift * tree.amplitudes
+            loaded = attrs.evolve(stage.estimator, vector=stage.estimator.vector.holding(vector))
+            image = bloq.sign * product(attrs.evolve(stage, estimator=loaded), backend, large)
+            image += bloq.shift * loaded.weights.rounded
             if is_kept:
                 backend.end_round(image[:, None])
             return image

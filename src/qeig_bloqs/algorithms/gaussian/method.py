@@ -20,6 +20,7 @@ from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.estimation.inner_product import InnerProductEstimator
 from qeig_bloqs.bloqs.estimation.search import FindAllMarked
 from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.bloqs.states.loading import ALIAS
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 
@@ -39,7 +40,8 @@ class Gaussian(Method):
         return obstacle(problem)
 
     def plan(self, problem: Problem, memory: Memory, options: Mapping[str, Any]) -> Plan:
-        return plan(problem, options["schedule"], memory, options["oracle_format"])
+        stated, preparation = options["oracle_format"], options["preparation"]
+        return plan(problem, options["schedule"], memory, stated, preparation=preparation)
 
     def error(self, sine: float) -> float:
         """The distance to the nearer of ±v₁."""
@@ -57,7 +59,7 @@ class Gaussian(Method):
         deviation = 0.9 * eps / (math.sqrt(d) + math.sqrt(2 * math.log(2 / delta)))
         rows = Rows.of(d, d, stored, skip, memory, norm)
         estimator = rows.walk_estimator(
-            deviation, eps / 25, delta / (5 * math.sqrt(d)), delta / (5 * d)
+            deviation, eps / 25, delta / (5 * math.sqrt(d)), delta / (5 * d), ALIAS
         )
         holding = attrs.evolve(estimator, vector=estimator.vector.holding(vector))
         return GaussianProduct(holding), 1.0

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 from qeig_bloqs.algorithms.gaussian.bloq import Epochs, GaussianPowerMethod, GaussianProduct
 from qeig_bloqs.algorithms.gaussian.paper_usage import paper_usage
-from qeig_bloqs.algorithms.gaussian.rows import NORM_SLACK, cheapest_split, split_rows
+from qeig_bloqs.algorithms.gaussian.rows import cheapest_split, split_rows
+from qeig_bloqs.algorithms.gaussian.top import Top
 from qeig_bloqs.algorithms.plan import (
     NORM_NOTE,
     PHYSICAL_SHARE,
-    ROUNDING_CAP,
     SCHEDULE_SHARE,
     Plan,
     direction,
@@ -26,22 +26,29 @@ from qeig_bloqs.bloqs.core.data import required
 from qeig_bloqs.bloqs.core.procedure import Independent
 from qeig_bloqs.bloqs.estimation.inner_product import InnerProductEstimator
 from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.bloqs.states.loading import KP_TREE, Preparation, preparations
+from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
 from qeig_bloqs.bloqs.states.window import GaussianWindowState, paper_window_size
 from qeig_bloqs.costs.logical import count
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.matrices.problem import operator_of
+from qeig_bloqs.numerics import kp_tree
 from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.numerics.power_schedule import PowerSchedule
-from qeig_bloqs.numerics.symbolic import ceil, is_symbolic, ln, log2, named, positive, sqrt
+from qeig_bloqs.numerics.symbolic import (
+    ceil,
+    ceil_log2,
+    is_symbolic,
+    ln,
+    log2,
+    named,
+    positive,
+    sqrt,
+)
 
-#: For each `which`: the shift, and the least and greatest top eigenvalue that it can leave.
-SHIFTS = {
-    "magnitude": (0, 1, 1),
-    "singular": (1, 2, 2),
-    "largest": (2, 1, 3),
-    "smallest": (2, 1, 3),
-}
+#: A preparation whose steps cost this many times the best one's is not counted in full.
+_HOPELESS = 1.5
 
 #: The shares of δ under `tuned`.
 _TUNED_FAILURE = {
@@ -67,7 +74,8 @@ def _parameters(estimator: InnerProductEstimator) -> dict[str, Any]:
     return {
         "split": estimator.oracle.format.unit / 2**estimator.skip,
         "entry_bits": estimator.oracle.word_bits,
-        "angle_bits": estimator.vector.angle_bits,
+        "preparation": estimator.weights.kind,
+        "angle_bits": estimator.weights.bits,
         "window_width": estimator.window.width,
         "window_bits": estimator.window.bitsize,
     }
@@ -87,10 +95,10 @@ def _stages(epochs: Epochs) -> Iterator[Row]:
     }
     for name, (times, products) in parts.items():
         for product, iterations in products if times else ():
-            window, tree = product.estimator.window, product.estimator.vector
+            window, weights = product.estimator.window, product.estimator.weights
             details = {
                 "deviation": estimator.alpha * window.deviation,
-                "angle_bits": tree.angle_bits,
+                "angle_bits": weights.bits,
             }
             yield stage(name, product, times * iterations, required(window.points) // 2, **details)
 
@@ -107,37 +115,44 @@ def _search_notes(estimator: InnerProductEstimator, problem: Problem) -> tuple[s
     )
 
 
-def _tuned(problem: Problem, memory: Memory, stated: EntryFormat | None) -> Plan:
-    d, gap = problem.dimension, problem.gap
-    shift, lowest, greatest = SHIFTS[problem.which]
-    least = lowest - NORM_SLACK
-    if not problem.exact_norm and problem.which in ("magnitude", "singular"):
-        least = shift + gap * (1 - ROUNDING_CAP)  # The top magnitude is at least the gap.
+def _tuned(
+    problem: Problem, memory: Memory, stated: EntryFormat | None, preparation: Preparation
+) -> Plan:
+    d, gap, top = problem.dimension, problem.gap, Top.of(problem)
     overlap = None if problem.overlap is None else least_overlap(problem)
     sine = stored_error(problem, problem.eps * sqrt(1 - problem.eps**2 / 4))
     rounding = matrix_error(problem, sine / 20)
-    rate = named("r", gap * (1 - 2 * ROUNDING_CAP) / (greatest + NORM_SLACK))
     failure = {name: share * problem.delta for name, share in _TUNED_FAILURE.items()}
-    tangent = named("theta", SCHEDULE_SHARE * sine)
     schedule = PowerSchedule.derive(
-        d, rate, tangent, failure["random start"], failure["estimates"], overlap
+        d,
+        named("r", top.slowest_rate(gap)),
+        named("theta", SCHEDULE_SHARE * sine),
+        failure["random start"],
+        failure["estimates"],
+        overlap,
+        None if top.is_known else named("r_f", top.fastest_rate(gap)),
     )
-    iterations = schedule.iterations + 1
+    iterations, least = schedule.iterations + 1, top.least(gap)
     window_error = named("epsilon_w", failure["window"] / sqrt(d * iterations))
+    # Of the eigenvalue's γε/2, the rounding of w takes less than a hundredth.
+    deviation = 0.99 * gap * sine / (2 * sqrt(2 * ln(2 / failure["eigenvalue"])))
     # A run that estimates a phase to σ takes about √ln(2/e)/σ steps, for a window's error e.
-    effort = named("E", schedule.effort * sqrt(ln(2 / window_error)) / least)
+    effort = (schedule.effort / least + 1 / deviation) * sqrt(ln(2 / window_error))
+    scale = preparation.for_vector(d, schedule.bias, memory).largest_scale
     search_delta = failure["large entries"] / d
+    effort = named("E", effort * scale / 2 ** (ceil_log2(d) / 2))
     split = cheapest_split(problem, effort, search_delta)
     rows = split_rows(problem, split, rounding, memory, stated)
-    # Of the eigenvalue's γε/2, rounded angles take less than a hundredth.
-    deviation = 0.99 * gap * sine / (2 * sqrt(2 * ln(2 / failure["eigenvalue"])))
-    estimator = rows.walk_estimator(deviation, schedule.bias, window_error, search_delta)
-    epochs = Epochs(GaussianProduct(estimator, searches=False), schedule, least, window_error)
+    estimator = rows.walk_estimator(
+        deviation, schedule.bias, window_error, search_delta, preparation
+    )
+    last = GaussianProduct(estimator, searches=False)
+    epochs = Epochs(last, schedule, least, window_error, preparation)
     bloq = GaussianPowerMethod(
         epochs.last,
         1,
         sign=direction(problem),
-        shift=shift,
+        shift=top.shift,
         epochs=epochs,
         guessed=overlap is not None,
     )
@@ -166,13 +181,27 @@ def _tuned(problem: Problem, memory: Memory, stated: EntryFormat | None) -> Plan
     notes = _search_notes(estimator, problem)
     if problem.exact_norm and not problem.has_data and problem.which in ("magnitude", "singular"):
         notes += (NORM_NOTE,)
-    plan = Plan(bloq, "inner-product", estimator.alpha, parameters, accuracy, failure, notes)
-    return plan.with_stages(_stages(epochs))
+    return Plan(bloq, "inner-product", estimator.alpha, parameters, accuracy, failure, notes)
+
+
+def _epochs(plan: Plan) -> Epochs:
+    return required(cast(GaussianPowerMethod, plan.bloq).epochs)
+
+
+def _cheapest(plans: list[Plan]) -> Plan:
+    """The one with the fewest Toffolis. One product shows which are worth counting in full."""
+    if len(plans) > 1:
+        prices = [count(_epochs(found).last).toffoli for found in plans]
+        if is_symbolic(*prices):
+            return plans[0]
+        plans = [x for x, n in zip(plans, prices, strict=True) if n / min(prices) <= _HOPELESS]
+    return plans[0] if len(plans) == 1 else min(plans, key=lambda found: count(found.bloq).toffoli)
 
 
 def _paper(problem: Problem, memory: Memory, stated: EntryFormat | None) -> Plan:
     d, eps = problem.dimension, stored_error(problem, problem.eps)
-    shift, _, greatest = SHIFTS[problem.which]
+    top = Top.of(problem)
+    shift, greatest = top.shift, top.greatest
     gap = problem.gap / greatest
     iterations = named("K", ceil(10 / gap * log2(20 * d / eps)))
     delta = named("delta_row", 1 / (1000 * iterations * d))
@@ -182,7 +211,8 @@ def _paper(problem: Problem, memory: Memory, stated: EntryFormat | None) -> Plan
     rows = split_rows(problem, d ** (-1 / 4), rounding, memory, stated)
     window = GaussianWindowState.from_paper(zeta * greatest, tau, name=named)
     simulation_error = named("epsilon_U", tau / (4 * window.bitsize))
-    estimator = rows.estimator(window, zeta, delta / 2, simulation_error=simulation_error)
+    tree = KPStatePreparation(d, named("b", kp_tree.angle_bits(d, zeta)), memory)
+    estimator = rows.estimator(window, tree, delta / 2, simulation_error=simulation_error)
     bloq = GaussianPowerMethod(
         GaussianProduct(estimator), iterations, sign=direction(problem), shift=shift
     )
@@ -224,10 +254,20 @@ def obstacle(problem: Problem) -> str | None:
 
 
 def plan(
-    problem: Problem, schedule: str, memory: Memory, stated: EntryFormat | None = None
+    problem: Problem,
+    schedule: str,
+    memory: Memory,
+    stated: EntryFormat | None = None,
+    *,
+    preparation: str = "auto",
 ) -> Plan:
     if reason := obstacle(problem):
         raise InputError(reason)
-    return (_paper if schedule == "paper" else _tuned)(
-        problem, memory, stated
-    ).with_rotation_precision()
+    sizes = problem.d, problem.gap, problem.eps, problem.delta, problem.sparsity, problem.max_entry
+    candidates = preparations(preparation, *sizes, problem.overlap)
+    if schedule == "paper":
+        if KP_TREE not in candidates and preparation != "auto":
+            raise InputError("the paper loads its vector from a KP-tree; use --schedule tuned")
+        return _paper(problem, memory, stated).with_rotation_precision()
+    best = _cheapest([_tuned(problem, memory, stated, kind) for kind in candidates])
+    return best.with_stages(_stages(_epochs(best))).with_rotation_precision()

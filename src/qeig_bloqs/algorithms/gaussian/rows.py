@@ -12,11 +12,12 @@ from qeig_bloqs.bloqs.estimation.inner_product import InnerProductEstimator
 from qeig_bloqs.bloqs.estimation.search import CollectMarked
 from qeig_bloqs.bloqs.memory.entries import EntryOracle
 from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.bloqs.states.loading import Preparation
 from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
+from qeig_bloqs.bloqs.states.weights import Weights
 from qeig_bloqs.bloqs.states.window import GaussianWindowState
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
-from qeig_bloqs.numerics import kp_tree
 from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.numerics.symbolic import (
     Int,
@@ -60,20 +61,29 @@ class Rows:
         return cls(EntryOracle(d, stored, memory, one_row=True), skip, large)
 
     def estimator(
-        self, window: GaussianWindowState, bias: Real, search_delta: Real, **options: Any
+        self,
+        window: GaussianWindowState,
+        vector: KPStatePreparation | Weights,
+        search_delta: Real,
+        **options: Any,
     ) -> InnerProductEstimator:
-        bits = named("b", kp_tree.angle_bits(self.oracle.d, bias))
-        tree = KPStatePreparation(self.oracle.d, bits, self.oracle.memory)
         return InnerProductEstimator(
-            self.oracle, tree, window, self.skip, self.large_entries, search_delta, **options
+            self.oracle, vector, window, self.skip, self.large_entries, search_delta, **options
         )
 
     def walk_estimator(
-        self, deviation: Real, bias: Real, error: Real, search_delta: Real
+        self,
+        deviation: Real,
+        bias: Real,
+        error: Real,
+        search_delta: Real,
+        preparation: Preparation,
     ) -> InnerProductEstimator:
         """An estimator of at most this deviation, whose window is within `error` of ideal."""
-        alpha = 2 ** (self.oracle.row_bits / 2) * self.oracle.format.unit / 2**self.skip
-        return self.estimator(walk_window(alpha, deviation, error), bias, search_delta, tuned=True)
+        weights = preparation.for_vector(self.oracle.d, bias, self.oracle.memory)
+        alpha = weights.largest_scale * self.oracle.format.unit / 2**self.skip
+        window = walk_window(alpha, deviation, error)
+        return self.estimator(window, weights, search_delta, tuned=True)
 
 
 def split_format(max_entry: Real, split: Real, error: Real) -> tuple[EntryFormat, Int]:
@@ -109,7 +119,7 @@ def usual_split(d: Int, norm: Real) -> Real:
 
 
 def cheapest_split(problem: Problem, effort: Real, search_delta: Real) -> Real:
-    """The split θ that balances a row's search against its effort·θ·√D queries of estimation.
+    """The split θ that balances a row's search against its effort·θ·√D steps of the walk.
 
     It goes below the paper's only as far as searching the row takes fewer queries than reading it,
     since a split low enough would turn the algorithm into reading the matrix.

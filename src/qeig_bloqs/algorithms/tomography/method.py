@@ -67,6 +67,7 @@ class Tomography(Method):
             task=options["task"],
             encoding=options["encoding"],
             bands=options["bands"],
+            preparation=options["preparation"],
             precision=options["precision"],
             threshold_given=threshold is not None,
         )

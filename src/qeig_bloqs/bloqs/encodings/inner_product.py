@@ -4,18 +4,29 @@ from __future__ import annotations
 
 import attrs
 import numpy as np
+from qualtran import Bloq
 
-from qeig_bloqs.bloqs.core.circuit import Circuit, H, X
+from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.encoding import Encoding, Forms, as_encoding, as_preparation
 from qeig_bloqs.bloqs.core.label import Label
-from qeig_bloqs.bloqs.core.layers import hadamards
+from qeig_bloqs.bloqs.states.weights import Weights, overlap_with_uniform
 from qeig_bloqs.errors import InputError
-from qeig_bloqs.numerics.arrays import Array
+from qeig_bloqs.numerics.arrays import Array, padded
 from qeig_bloqs.numerics.symbolic import Int, Real, is_symbolic
 
 
-def _require_same_system(first: Encoding, second: Encoding) -> None:
-    sizes = first.system_bitsize, second.system_bitsize
+def _as_vector(vector: Bloq | Weights) -> Encoding | Weights:
+    return vector if isinstance(vector, Weights) else as_preparation(vector)
+
+
+def coefficients(vector: Encoding | Weights, forms: Forms) -> Array:
+    """What the block of an inner product with this vector multiplies a row's entries by."""
+    if isinstance(vector, Weights):
+        return padded(vector.coefficients, 2**vector.index_bits)
+    return forms.state(vector) / np.sqrt(2**vector.system_bitsize)
+
+
+def _require_same_system(*sizes: Int) -> None:
     if not is_symbolic(*sizes) and sizes[0] != sizes[1]:
         raise InputError(
             f"an inner product needs states of one size, not {sizes[0]} and {sizes[1]} qubits"
@@ -62,7 +73,7 @@ class InnerProductEncoding(Encoding):
     diagram_label = Label(r"U_{\langle\phi|\psi\rangle}", "block-encodes an inner product")
 
     def __attrs_post_init__(self) -> None:
-        _require_same_system(self.bra, self.ket)
+        _require_same_system(self.bra.system_bitsize, self.ket.system_bitsize)
 
     @property
     def system_bitsize(self) -> Int:
@@ -102,12 +113,17 @@ class InnerProductReflection(Encoding):
     is that of U times the square root of the padded dimension. It is its own inverse, so a
     `QubitizationWalk` on it takes one use of U per step, and keeps the sign of the inner product.
 
+    With an `AliasSampling` of w, the circuit draws an index, applies the sign of w and U there, and
+    undoes the draw. The block is then ⟨u, w⟩/(α‖w‖₁), where α is that of U: such a vector counts as
+    normalised in the 1-norm.
+
     Args:
         diagonal: U, which must be its own inverse, as a real `EntryAmplitude` is.
-        vector: prepares the real unit vector w, with no ancilla.
+        vector: prepares the real unit vector w, with no ancilla. Or its `AliasSampling`.
 
     Registers:
-        ancilla: the qubit that X acts on, the index of an entry, and then the ancilla of U.
+        ancilla: the qubit that X acts on, the index of an entry, and then the ancilla of U. With
+            alias sampling, its index and coin, and then the ancilla of U.
         phase_gradient: the phase gradient, if a part needs one.
 
     Example:
@@ -126,20 +142,31 @@ class InnerProductReflection(Encoding):
     """
 
     diagonal: Encoding = attrs.field(converter=as_encoding)
-    vector: Encoding = attrs.field(converter=as_preparation)
+    vector: Encoding | Weights = attrs.field(converter=_as_vector)
 
     system_bitsize = 0
     is_self_inverse = True
     diagram_label = Label(r"U_{\langle u,w\rangle}", "block-encodes a row times w")
 
     def __attrs_post_init__(self) -> None:
-        _require_same_system(self.diagonal, self.vector)
-        if not self.diagonal.is_self_inverse or self.vector.ancilla_bitsize != 0:
+        vector = self.vector
+        if isinstance(vector, Weights):
+            size, flags = vector.index_bits, 0
+        else:
+            size, flags = vector.system_bitsize, vector.ancilla_bitsize
+        _require_same_system(self.diagonal.system_bitsize, size)
+        if not self.diagonal.is_self_inverse or flags != 0:
             raise InputError("this inner product needs a real row and a unit vector with no flag")
 
     @property
+    def _vector_qubits(self) -> Int:
+        if isinstance(self.vector, Weights):
+            return self.vector.ancilla_bitsize
+        return 1 + self.diagonal.system_bitsize
+
+    @property
     def ancilla_bitsize(self) -> Int:
-        return 1 + self.diagonal.system_bitsize + self.diagonal.ancilla_bitsize
+        return self._vector_qubits + self.diagonal.ancilla_bitsize
 
     @property
     def tested_bitsize(self) -> Int:
@@ -147,6 +174,8 @@ class InnerProductReflection(Encoding):
 
     @property
     def alpha(self) -> Real:
+        if isinstance(self.vector, Weights):
+            return self.vector.alpha * self.diagonal.alpha
         return 2 ** (self.diagonal.system_bitsize / 2) * self.diagonal.alpha
 
     @property
@@ -154,17 +183,14 @@ class InnerProductReflection(Encoding):
         return self.alpha * (self.diagonal.epsilon / self.diagonal.alpha + self.vector.epsilon)
 
     def build(self, c: Circuit) -> None:
-        branch, index, ancilla = c["ancilla"].split(1, self.diagonal.system_bitsize)
-        with c.compute() as prepare:
-            c.add(H, q=branch)
-            with c.controlled_by(branch):
-                c.add(self.vector, system=index)
-            with c.controlled_by(branch, 0):
-                hadamards(c, index)
-        c.add(X, q=branch)
-        c.add(self.diagonal, system=index, ancilla=ancilla)
-        c.uncompute(prepare)
+        own, ancilla = c["ancilla"].split(self._vector_qubits)
+        if isinstance(self.vector, Weights):
+            loaded = self.vector.around(c, own)
+        else:
+            loaded = overlap_with_uniform(c, self.vector, own)
+        with loaded as index:
+            c.add(self.diagonal, system=index, ancilla=ancilla)
 
     def closed_state(self, forms: Forms) -> Array:
-        product = forms.apply(self.diagonal, forms.state(self.vector))
-        return np.array([product.sum().real / np.sqrt(len(product))])
+        product = forms.apply(self.diagonal, coefficients(self.vector, forms))
+        return np.array([product.sum().real])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import attrs
 import numpy as np
@@ -20,6 +19,7 @@ from qeig_bloqs.bloqs.estimation.phase import GaussianPhaseEstimation, WalkPhase
 from qeig_bloqs.bloqs.estimation.search import CollectMarked, FindAllMarked, Marker
 from qeig_bloqs.bloqs.memory.entries import EntryOracle
 from qeig_bloqs.bloqs.states.preparation import KPStatePreparation, Uniform
+from qeig_bloqs.bloqs.states.weights import TreeAmplitudes, Weights
 from qeig_bloqs.bloqs.states.window import GaussianWindowState
 from qeig_bloqs.bloqs.transforms.evolution import HamiltonianSimulation
 from qeig_bloqs.errors import InputError
@@ -35,9 +35,12 @@ class InnerProductEstimator(Procedure):
     the block ⟨u′, w⟩/α, where α is the split times the square root of the padded dimension. One run
     of Gaussian phase estimation measures that block, and the sum of the two parts is returned.
 
+    With an `AliasSampling`, ‖w‖₁ takes the place of that square root. The stated α has its bound
+    √d, so that no count depends on w.
+
     Args:
         oracle: the `EntryOracle` of the row u.
-        vector: the `KPStatePreparation` of w.
+        vector: the `KPStatePreparation` of w. A walk takes its `AliasSampling` too.
         window: the `GaussianWindowState` of phase estimation, which sets the error.
         skip: sets the split. With 0 no entry is large and there is no search.
         large_entries: a bound on how many entries reach the split; with 0 there is no search.
@@ -67,7 +70,7 @@ class InnerProductEstimator(Procedure):
     """
 
     oracle: EntryOracle
-    vector: KPStatePreparation
+    vector: KPStatePreparation | Weights
     window: GaussianWindowState
     skip: Int
     large_entries: Int
@@ -76,12 +79,24 @@ class InnerProductEstimator(Procedure):
     tuned: bool = False
 
     def __attrs_post_init__(self) -> None:
-        if not self.oracle.one_row or not self.oracle.format.is_real or self.vector.is_complex:
+        is_complex = isinstance(self.vector, KPStatePreparation) and self.vector.is_complex
+        if not self.oracle.one_row or not self.oracle.format.is_real or is_complex:
             raise InputError("the inner-product estimator takes one real row and a real vector")
         if self.tuned and self.simulation_error is not None:
             raise InputError(
                 "a tuned estimator walks and simulates nothing; give no simulation_error"
             )
+        if isinstance(self.vector, Weights) and self.simulation_error is not None:
+            raise InputError("the paper's simulation needs a KP-tree; give no simulation_error")
+
+    @property
+    def weights(self) -> Weights:
+        """How w is loaded."""
+        return self.vector if isinstance(self.vector, Weights) else TreeAmplitudes(self.vector)
+
+    @property
+    def _split(self) -> Real:
+        return EntryAmplitude(self.oracle, self.skip).alpha
 
     @property
     def large_half(self) -> FindAllMarked | None:
@@ -100,8 +115,8 @@ class InnerProductEstimator(Procedure):
 
     @property
     def alpha(self) -> Real:
-        """The normalisation of the small entries' inner product."""
-        return InnerProductReflection(EntryAmplitude(self.oracle, self.skip), self.vector).alpha
+        """The normalisation of the small entries' inner product, for the worst w."""
+        return self.weights.largest_scale * self._split
 
     @property
     def small_half(self) -> Shot:
@@ -116,12 +131,13 @@ class InnerProductEstimator(Procedure):
         evolution = HamiltonianSimulation(block, time, self.simulation_error)
         return self.shot(GaussianPhaseEstimation(evolution, window=self.window))
 
-    def small_estimates(self, phases: NDArray[Any]) -> NDArray[np.float64]:
+    def small_estimates(self, phases: NDArray[np.float64]) -> NDArray[np.float64]:
         """The estimates of ⟨u′, w⟩ that these estimated phases stand for."""
         if self.simulation_error is not None:
             return 4 / np.pi * phases
         # A Gaussian error of variance σ² in a phase shrinks its cosine by e^(−σ²/2) on average.
-        return self.alpha * math.exp(self.window.deviation**2 / 2) * np.cos(phases)
+        cosines = math.exp(self.window.deviation**2 / 2) * np.cos(phases)
+        return self.weights.scale * self._split * cosines
 
     def search(self, c: Circuit, times: Int = 1) -> None:
         """Add the large half, if there is one."""
