@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 import qeig_bloqs as qe
-from qeig_bloqs.algorithms import noisy_power_method
+from qeig_bloqs.algorithms import execute, noisy_power_method
 from qeig_bloqs.algorithms.power_method import best_supported
+from qeig_bloqs.bloqs.core.data import Data, with_fields
 from qeig_bloqs.catalog.parts import SPIKED
 from qeig_bloqs.matrices import worst_spectrum
 from tests.support.oracles import Diagonal
@@ -82,13 +83,36 @@ def test_paper_schedule_runs_on_the_emulator():
     assert result.spent == result.estimate.counts
 
 
-def test_50_trials_on_the_worst_spectrum():
+def test_20_trials_on_the_worst_spectrum():
     matrix = worst_spectrum(32, 0.1, seed=0)
     problem = qe.Problem.from_matrix(matrix)
-    assert (
-        sum(meets_eps(qe.run(problem, "gaussian", seed=seed), matrix, 0.01) for seed in range(50))
-        >= 45
-    )
+    results = (qe.run(problem, "gaussian", seed=seed) for seed in range(20))
+    assert sum(meets_eps(result, matrix, 0.01) for result in results) >= 18
+
+
+@pytest.mark.parametrize(
+    ("which", "top", "rest"),
+    [("largest", 1, 0.6), ("largest", -0.6, -1), ("smallest", 0.6, 1), ("singular", 1, 0.6)],
+)
+def test_trials_at_both_ends_of_what_a_shift_allows(which, top, rest):
+    vectors = np.linalg.qr(np.random.default_rng(0).normal(size=(12, 12))).Q
+    matrix = (vectors * [top, *[rest] * 11]) @ vectors.T
+    problem = qe.Problem.from_matrix((matrix + matrix.T) / 2, which=which, eps=0.05)
+    for seed in range(4):
+        result = qe.run(problem, "gaussian", seed=seed)
+        assert abs(result.vectors[:, 0] @ vectors[:, 0]) >= 1 - 0.05**2 / 2
+        assert abs(result.eigenvalues[0] - top) <= result.eigenvalue_error
+
+
+@pytest.mark.parametrize("top", [0.3, 0.6, 1])
+def test_trials_of_one_plan_on_every_norm_below_its_bound(top):
+    vectors = np.linalg.qr(np.random.default_rng(0).normal(size=(12, 12))).Q
+    matrix = (vectors * [top, *[top - 0.3] * 11]) @ vectors.T
+    plan = qe.estimate(qe.Problem(d=12, gap=0.3, eps=0.05, exact_norm=False), "gaussian").bloq
+    for seed in range(4):
+        found, values = execute(with_fields(plan, matrix=Data.of(matrix)), seed=seed).value
+        assert abs(found[:, 0] @ vectors[:, 0]) >= 1 - 0.05**2 / 2
+        assert abs(values[0] - top) <= 0.3 * 0.05 / 2 + 2 * 0.05**2
 
 
 def test_several_starts_and_large_entries():

@@ -82,6 +82,42 @@ def test_the_bounds_of_lemmas_1_and_2_certify_every_epoch(d, rate):
     assert schedule.iterations / length * (length + 2) * np.exp(-(t**2) / 2) <= 1.000001e-3
 
 
+@pytest.mark.parametrize("gap", [0.003, 0.1, 0.9])
+@pytest.mark.parametrize("d", [2, 2**40])
+@pytest.mark.parametrize(("floor", "greatest"), [(0, 1), (1, 2), (1, 3)])
+def test_every_top_eigenvalue_meets_the_lemmas_in_pieces_of_its_own(floor, greatest, d, gap):
+    least = floor + gap
+    schedule = PowerSchedule.derive(d, gap / greatest, 0.003, 0.075, 1e-3, fastest=gap / least)
+    start, t = schedule.first, schedule.noise.tail
+    assert 3 * schedule.iterations * np.exp(-(t**2) / 2) <= 1.000001e-3
+    for top in np.geomspace(least, greatest, 25):
+        rate = gap / top
+        shortest = int(np.ceil(np.log(8) / (2 * rate + rate**2)))
+
+        def halves(tangent, deviation, bias, length, rate=rate, top=top):
+            sine, scaled = tangent / np.hypot(1, tangent), deviation * least / top
+            bound = 1 + 0.3 * sine
+            s = scaled * bound * np.linalg.norm((1 - rate) ** np.arange(length))
+            whole, pull = scaled * bound * np.sqrt(length), bias * bound * length
+            across = np.sqrt((sine * (1 - rate) ** length) ** 2 + d * s**2) + s * t + pull
+            stays = np.sqrt(1 + d * whole**2) + whole * t + pull <= bound
+            return stays and across <= tangent / 2 * (sine / tangent - whole * t - pull)
+
+        for length in (shortest, 2 * shortest - 1):
+            assert halves(2, schedule.ceiling, start.bias, length)
+            for index in range(schedule.halvings):
+                tangent = 0.003 * 2 ** (schedule.halvings - index)
+                deviation = schedule.refinement_deviation(index)
+                assert halves(tangent, deviation, schedule.bias, min(length, schedule.epoch))
+        epochs = epochs_of(schedule, start)
+        pieces = len(epochs) - 1
+        deviations = np.repeat(epochs, schedule.epoch)[: pieces * shortest] * least / top
+        norms = np.repeat(1.42 / 2.0 ** np.arange(pieces), shortest)
+        missed = 2.0 ** -len(epochs) + start.bias * norms.sum()
+        drift = np.linalg.norm(norms * deviations)
+        assert np.sqrt(d) * (np.sqrt(2 / np.pi) * missed + drift) <= 0.075
+
+
 @pytest.mark.parametrize("is_complex", [False, True])
 @pytest.mark.parametrize("rank", [1, 2, 5])
 def test_a_random_block_has_the_planned_overlap(rank, is_complex):

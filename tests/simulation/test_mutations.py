@@ -22,6 +22,7 @@ from qeig_bloqs.bloqs.core.steps import Call
 from qeig_bloqs.bloqs.encodings import (
     EntryAmplitude,
     EntrywiseEncoding,
+    InnerProductReflection,
     Product,
     ReflectionProjector,
     Sum,
@@ -39,7 +40,7 @@ from qeig_bloqs.bloqs.estimation.search import Unfound
 from qeig_bloqs.bloqs.memory import EntryOracle, Memory, TableLookup
 from qeig_bloqs.bloqs.memory.erasure import SignRepair
 from qeig_bloqs.bloqs.memory.unary import one_hot
-from qeig_bloqs.bloqs.states import GaussianWindowState, KPStatePreparation
+from qeig_bloqs.bloqs.states import AliasSampling, GaussianWindowState, KPStatePreparation
 from qeig_bloqs.bloqs.states.preparation import Uniform
 from qeig_bloqs.bloqs.tomography.circuits import Scramble
 from qeig_bloqs.bloqs.transforms import AmplitudeAmplification
@@ -112,6 +113,11 @@ def kinds(bloq):
     return frozenset(own.union(*map(kinds, bloq.bloq_counts())))
 
 
+SAMPLED = InnerProductReflection(
+    EntryAmplitude(parts.small_row()), AliasSampling.from_vector([0.7, -0.3], 2, "qrom")
+)
+
+
 def bodies():
     """Circuits that a backend runs. An encoding is controlled, so that it has a stand-in."""
     vector, trimmed = parts.small_vector(), GaussianWindowState(3, 2.0, 4, points=6)
@@ -122,6 +128,7 @@ def bodies():
         Scramble(1, "qrom", Data.of([0, 1])),
         vector.self_contained(),
         ParityAmplitude(parts.small_row()),
+        SAMPLED,
         NotchFilter(parts.small_encoding(), 0.9, 0.01).at(0.7, 1),
         WalkPhaseEstimation(parts.small_reflection(), window=trimmed),
         GroverSearch(Unfound(Marker(TableLookup.from_data([0, 1, 0, 1, 0, 1, 0, 0])), (3,)), 1),
@@ -195,6 +202,15 @@ def test_a_run_without_the_gates_that_read_the_matrix_fails():
     problem = qe.Problem.from_matrix([[2, 1j], [-1j, 0]], eps=0.2)
     with mutated(EntryAmplitude, emptied), contextlib.suppress(GateError, qe.AbortError):
         assert qe.run(problem, backend="cirq", seed=0).error > 0.2
+
+
+def test_a_gaussian_run_that_swaps_slot_and_alias_fails():
+    def swapped(bloq, c, start):
+        c.steps.remove(next(step for step in c.steps[start:] if step.bloq == X))
+
+    problem = qe.Problem.from_matrix([[2, 1], [1, 0]], eps=0.2)
+    with mutated(AliasSampling, swapped), contextlib.suppress(GateError):
+        assert qe.run(problem, "gaussian", "cirq", seed=0, preparation="alias").error > 0.2
 
 
 WIDE_ROW = EntryAmplitude(EntryOracle.from_matrix(parts.SPIKED, 30, "qrom", row=0))

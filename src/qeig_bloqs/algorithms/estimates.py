@@ -22,6 +22,7 @@ from qeig_bloqs.bloqs.core.data import Data, with_inputs
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
 from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
+from qeig_bloqs.bloqs.states.loading import preparations
 from qeig_bloqs.choices import require_task_of
 from qeig_bloqs.costs import machines
 from qeig_bloqs.costs.depth import toffoli_depth
@@ -269,6 +270,28 @@ def _within_qubits(
     return plan
 
 
+def _with_best_preparation(
+    make: Callable[..., Plan], memory: Memory, limit: int, synthesis: str
+) -> Plan:
+    """`_within_qubits`, for the cheapest preparation that fits, if the plan has a choice."""
+    if "preparation" not in make(memory).parameters:
+        return _within_qubits(make, memory, limit, synthesis)
+    found, refusals = [], []
+    for kind in preparations("auto"):
+        forced = functools.partial(make, preparation=kind.name)
+        try:
+            found.append(_within_qubits(forced, memory, limit, synthesis))
+        except TooWideError as refusal:
+            refusals.append((logical_qubits(forced(_narrowest(memory)).bloq), refusal))
+    if not found:
+        raise min(refusals, key=lambda pair: pair[0])[1]
+    return min(found, key=lambda plan: count(plan.bloq).toffoli)
+
+
+def _narrowest(memory: Memory) -> Memory:
+    return attrs.evolve(memory, workspace=0) if memory.shrinks else memory
+
+
 def _require_precise(oracle: Bloq, needed: Real) -> None:
     """The plan sets the precision of its own rotations, but cannot set that of a user's."""
     rotations = (leaf for leaf in oracle.call_graph()[1] if count(leaf).rotations != 0)
@@ -337,15 +360,17 @@ def estimate(
     machine = hardware if isinstance(hardware, Hardware) else Hardware.preset(hardware)
     machine = machine if synthesis is None else attrs.evolve(machine, synthesis=synthesis)
 
-    def make(model: Memory) -> Plan:
-        return method_named(method).plan(problem, model, chosen)
+    def make(model: Memory, **changes: str) -> Plan:
+        return method_named(method).plan(problem, model, chosen | changes)
 
     try:
         with naming() as definitions:
             if max_qubits is None:
                 plan = make(model)
             else:
-                plan = _within_qubits(make, model, max_qubits, machine.synthesis)
+                is_free = preparation == "auto" and schedule == "tuned"
+                fit = _with_best_preparation if is_free else _within_qubits
+                plan = fit(make, model, max_qubits, machine.synthesis)
             if machine.synthesis == MIXED_FALLBACK:
                 plan = plan.with_mixed_rotations()
         counts = count(plan.bloq, machine.synthesis)

@@ -15,8 +15,7 @@ from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.costs.logical import count
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices.operators import Operator
-from qeig_bloqs.numerics import kp_tree
-from qeig_bloqs.numerics.symbolic import Real, is_symbolic, named
+from qeig_bloqs.numerics.symbolic import Real, is_symbolic
 
 
 def _synthesis_error(encoding: Encoding) -> Real:
@@ -38,7 +37,12 @@ def _name(operator: Operator) -> str:
 
 
 def given_encoding(
-    operator: Operator, scale: Real, error: Real, memory: Memory, asked: str
+    operator: Operator,
+    scale: Real,
+    error: Real,
+    memory: Memory,
+    asked: str,
+    preparation: str = "auto",
 ) -> tuple[str, GivenEncoding]:
     """The operator over `scale`, within `error`, under its name."""
     name, alpha = _name(operator), operator.alpha / scale
@@ -49,8 +53,9 @@ def given_encoding(
             "a Hamiltonian or an encoding has no entries to compute; use another --memory"
         )
     if (terms := operator.terms) is not None:
-        bits = named("b_A", kp_tree.angle_bits(max(len(terms.words), 2), error / (2 * alpha)))
-        pauli = PauliEncoding.from_operator(terms, bits, memory)
+        pauli = PauliEncoding.from_operator(
+            terms, memory=memory, error=error * scale, preparation=preparation
+        )
         return name, GivenEncoding(pauli, alpha, pauli.epsilon / scale, True)
     synthesis = _synthesis_error(operator.source)
     own = operator.error + synthesis
@@ -70,6 +75,8 @@ def describe_given(encoding: GivenEncoding) -> dict[str, Any]:
     parameters = {"encoding_error": encoding.epsilon, "toffolis_per_use": count(inner).toffoli}
     if isinstance(inner, PauliEncoding):
         parameters |= {"terms": inner.terms, "matrix_angle_bits": inner.angle_bits}
+        if inner.loader is not None:
+            parameters["preparation"] = inner.loader.kind
     return parameters
 
 

@@ -23,6 +23,7 @@ from qeig_bloqs.algorithms.tomography.tasks import Planner
 from qeig_bloqs.bloqs.core.data import required
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.bloqs.states.loading import KP_TREE
 from qeig_bloqs.costs.logical import count
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
@@ -38,6 +39,9 @@ _GAPLESS_PRECISION = 1e-3
 _SYMBOLS_NOTE = "Symbols leave open which encoding is the cheapest. These counts are for {}."
 _SPAN_NOTE = " For rows of more than about 2^13 entries, try encoding='span'."
 _ONE_NOTE = "The counts hold for every q. The parameters and the budget are those of q ≥ 2."
+_PREPARATION_NOTE = (
+    "--preparation changes nothing here: only the Gaussian walk and a Pauli sum have the choice."
+)
 
 
 def _gapless_precision(problem: Problem) -> float:
@@ -92,6 +96,7 @@ def plan(
     task: str = "vectors",
     encoding: str = "auto",
     bands: int | None = None,
+    preparation: str = "auto",
     threshold_given: bool = False,
     precision: Real | None = None,
 ) -> Plan:
@@ -111,7 +116,9 @@ def plan(
     else:
         planner = StatePlanner(*shared) if task == "state" else VectorsPlanner(*shared)
     request = Request(problem, planner.rounding, memory, stated, bands, planner.skew)
-    request = attrs.evolve(request, is_papers=planner.paper)
+    if planner.paper and preparation == "auto":
+        preparation = KP_TREE.name
+    request = attrs.evolve(request, is_papers=planner.paper, preparation=preparation)
     if not planner.paper:
         # Locating an eigenvalue needs a block that is Hermitian to more than its rounding.
         tree_error = planner.rounding / 32 if planner.locates else None
@@ -123,7 +130,7 @@ def plan(
         best = min(plans, key=lambda found: _price(found.bloq, memory))
     best = attrs.evolve(best, notes=best.notes + notes)
     if is_symbolic(problem.q) and task == "vectors" and not planner.paper:
-        options: dict[str, Any] = {"encoding": encoding, "bands": bands}
+        options: dict[str, Any] = {"encoding": encoding, "bands": bands, "preparation": preparation}
         one = plan(
             attrs.evolve(problem, q=1),
             schedule,
@@ -139,6 +146,8 @@ def plan(
     if planner.paper:
         usage = PaperUsage(problem, memory, required(best.block_encoding), threshold_given)
         best = attrs.evolve(best, usage=functools.partial(usage.of, task))
+    if preparation not in ("auto", KP_TREE.name) and "preparation" not in best.parameters:
+        best = attrs.evolve(best, notes=(*best.notes, _PREPARATION_NOTE))
     share = best.failure["rotation synthesis"]
     return best.with_rotation_precision(
         minimum(share, best.accuracy.get("rotation synthesis", share))

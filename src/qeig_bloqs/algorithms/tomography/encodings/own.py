@@ -24,7 +24,11 @@ class Own(EncodingKind[GivenEncoding]):
         scale, error = request.problem.scale, request.error
         if not operator.is_hermitian:
             error = request.skew_error(operator.alpha / scale)
-        return [given_encoding(operator, scale, error, request.memory, self.name)[1]]
+        return [
+            given_encoding(operator, scale, error, request.memory, self.name, request.preparation)[
+                1
+            ]
+        ]
 
     def for_auto(self, request: Request) -> list[GivenEncoding]:
         return []  # A problem that brings an encoding leaves nothing to compare.

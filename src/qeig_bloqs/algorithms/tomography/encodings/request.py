@@ -34,6 +34,8 @@ class Request:
     tree_error: Real | None = None
     #: Whether `auto` keeps to the paper's own routes.
     is_papers: bool = attrs.field(default=False, kw_only=True)
+    #: How a Pauli sum loads its weights.
+    preparation: str = "auto"
 
     @property
     def is_symbolic(self) -> bool:
