@@ -7,7 +7,9 @@ from qualtran.bloqs.state_preparation import StatePreparationAliasSampling
 
 from qeig_bloqs import InputError
 from qeig_bloqs.bloqs.encodings import EntryAmplitude, InnerProductReflection, PauliEncoding
-from qeig_bloqs.bloqs.memory import EntryOracle, PricedMemory
+from qeig_bloqs.bloqs.encodings.parity import ParityAmplitude
+from qeig_bloqs.bloqs.estimation import QubitizationWalk
+from qeig_bloqs.bloqs.memory import EntryOracle, Memory, PricedMemory
 from qeig_bloqs.bloqs.states import AliasSampling
 from qeig_bloqs.bloqs.states.loading import ALIAS
 from qeig_bloqs.costs.logical import count
@@ -16,7 +18,14 @@ from qeig_bloqs.simulation import block
 from tests.support.gates import gate_block, padded, run_gates
 
 VECTOR = np.array([0.3, -0.5, 0, 0.1, -0.7])
-MEMORIES = ["qram", "qrom", "qroam", "bucket", "computed", PricedMemory(toffolis=7)]
+MEMORIES = [
+    "qram",
+    "qrom",
+    "qroam",
+    "bucket",
+    Memory("computed", entry_toffolis=9),
+    PricedMemory(toffolis=7),
+]
 QUBITS = cirq.LineQubit.range(2)
 HAMILTONIAN = (
     0.7 * cirq.Z(QUBITS[0]) * cirq.Z(QUBITS[1]) - 0.4 * cirq.X(QUBITS[0]) + 0.2 * cirq.Y(QUBITS[1])
@@ -29,15 +38,7 @@ def test_the_gates_draw_what_qualtrans_draw():
     ours = AliasSampling.from_vector(weights, 2, "qrom")
     found = abs(run_gates(ours, np.eye(16)[0]).reshape(4, -1)) ** 2
     theirs = StatePreparationAliasSampling.from_probabilities(weights, precision=1.0)
-    circuit, registers = theirs.as_composite_bloq().to_cirq_circuit_and_quregs(
-        **(
-            qubits := {
-                r.name: cirq.NamedQubit.range(r.bitsize, prefix=r.name) for r in theirs.signature
-            }
-        )
-    )
-    order = [qubit for name in qubits for qubit in registers[name]]
-    wanted = abs(circuit.final_state_vector(qubit_order=order).reshape(4, -1)) ** 2
+    wanted = abs(run_gates(theirs, np.eye(1, 2**9)[0]).reshape(4, -1)) ** 2
     np.testing.assert_allclose(found.sum(axis=1), wanted.sum(axis=1), atol=1e-6)
     np.testing.assert_allclose(found.sum(axis=1), weights / 16, atol=1e-12)
 
@@ -54,6 +55,17 @@ def test_the_gates_give_the_rounded_inner_product(memory):
     exact = matrix[1] @ VECTOR / abs(VECTOR).sum()
     assert 0 < abs(reflection.alpha * wanted - exact) <= reflection.epsilon
     assert count(reflection).vector_queries == 2
+
+
+def test_the_gates_of_the_walk_give_chebyshev_polynomials():
+    """They would not if its reflection left out a qubit of the coin."""
+    row = ParityAmplitude(EntryOracle.from_matrix([[0.5, -0.25], [0, 1]], 2, "qram", row=0))
+    reflection = InnerProductReflection(row, AliasSampling.from_vector([0.9, -0.2], 3))
+    angle = np.arccos(gate_block(reflection)[0, 0].real)
+    state = np.eye(1, 2**reflection.ancilla_bitsize)[0]
+    for steps in range(1, 4):
+        state = run_gates(QubitizationWalk(reflection), state)
+        assert state[0] == pytest.approx(np.cos(steps * angle), abs=1e-12)
 
 
 def vectors(d, rng):
@@ -78,7 +90,8 @@ def test_the_table_holds_the_vector_within_both_bounds(d, bits):
             drawn / drawn.sum(), padded(abs(sampling.coefficients), len(table))
         )
         unit = vector / abs(vector).max()
-        assert abs(sampling.coefficients - unit / abs(unit).sum()).sum() <= sampling.epsilon
+        errors = sampling.coefficients - unit / abs(unit).sum()
+        assert abs(errors).sum() <= sampling.epsilon + 1e-16  # Floats round the reference too.
         assert np.linalg.norm(sampling.rounded - unit / np.linalg.norm(unit)) <= 2.0 ** -(bits + 1)
 
 

@@ -113,11 +113,6 @@ def kinds(bloq):
     return frozenset(own.union(*map(kinds, bloq.bloq_counts())))
 
 
-SAMPLED = InnerProductReflection(
-    EntryAmplitude(parts.small_row()), AliasSampling.from_vector([0.7, -0.3], 2, "qrom")
-)
-
-
 def bodies():
     """Circuits that a backend runs. An encoding is controlled, so that it has a stand-in."""
     vector, trimmed = parts.small_vector(), GaussianWindowState(3, 2.0, 4, points=6)
@@ -128,7 +123,10 @@ def bodies():
         Scramble(1, "qrom", Data.of([0, 1])),
         vector.self_contained(),
         ParityAmplitude(parts.small_row()),
-        SAMPLED,
+        InnerProductReflection(
+            EntryAmplitude(EntryOracle.from_matrix(parts.SPIKED, 2, "qrom", row=0)),
+            AliasSampling.from_vector([0.1, -0.7, 0.5, 0.2], 2, "qrom"),
+        ),
         NotchFilter(parts.small_encoding(), 0.9, 0.01).at(0.7, 1),
         WalkPhaseEstimation(parts.small_reflection(), window=trimmed),
         GroverSearch(Unfound(Marker(TableLookup.from_data([0, 1, 0, 1, 0, 1, 0, 0])), (3,)), 1),
@@ -208,7 +206,7 @@ def test_a_gaussian_run_that_swaps_slot_and_alias_fails():
     def swapped(bloq, c, start):
         c.steps.remove(next(step for step in c.steps[start:] if step.bloq == X))
 
-    problem = qe.Problem.from_matrix([[2, 1], [1, 0]], eps=0.2)
+    problem = qe.Problem.from_matrix([[9, 1], [1, 3]], eps=0.2)
     with mutated(AliasSampling, swapped), contextlib.suppress(GateError):
         assert qe.run(problem, "gaussian", "cirq", seed=0, preparation="alias").error > 0.2
 

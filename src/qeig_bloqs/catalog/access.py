@@ -14,8 +14,8 @@ from qeig_bloqs.bloqs.core.layers import Hadamards
 from qeig_bloqs.bloqs.memory import EntryOracle, OracleRead, PositionOracle, TableLookup
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.memory.prices import position_oracle
-from qeig_bloqs.bloqs.states import GaussianWindowState, KPStatePreparation
-from qeig_bloqs.bloqs.states.prices import tree
+from qeig_bloqs.bloqs.states import AliasSampling, GaussianWindowState, KPStatePreparation
+from qeig_bloqs.bloqs.states.prices import alias_sampling, tree
 from qeig_bloqs.catalog import parts
 from qeig_bloqs.catalog.calls import inexact
 from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Entry
@@ -75,6 +75,12 @@ def _phase_gradient_state(memory: Memory) -> Short:
 
 def _kp_state_preparation(memory: Memory) -> Short:
     price = tree(D, b, memory)
+    return of_price(price, qubits=n + price.qubits, bounds=inexact(memory.for_tables))
+
+
+def _alias_sampling(memory: Memory) -> Short:
+    """With b keep bits."""
+    price = alias_sampling(D, b, memory)
     return of_price(price, qubits=n + price.qubits, bounds=inexact(memory.for_tables))
 
 
@@ -139,6 +145,13 @@ ENTRIES = [
         "Theorem 2.5",
         r"O(\log d) \text{ queries}",
         formula=_kp_state_preparation,
+    ),
+    Entry(
+        "alias_sampling",
+        AliasSampling,
+        lambda: AliasSampling.from_vector([0.5, -0.15, 0.35], 2, "qrom"),
+        lambda s: AliasSampling(s.d, s.bits, s.memory),
+        formula=_alias_sampling,
     ),
     Entry(
         "gaussian_window_state",

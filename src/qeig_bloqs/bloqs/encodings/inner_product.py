@@ -170,7 +170,7 @@ class InnerProductReflection(Encoding):
 
     @property
     def tested_bitsize(self) -> Int:
-        return 1 + self.diagonal.system_bitsize + self.diagonal.tested_bitsize
+        return self._vector_qubits + self.diagonal.tested_bitsize
 
     @property
     def alpha(self) -> Real:

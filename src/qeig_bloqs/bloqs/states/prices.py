@@ -1,7 +1,8 @@
-"""The price of preparing a vector from its KP-tree, under any memory model."""
+"""The prices of loading a vector by a KP-tree or by alias sampling, under any memory model."""
 
 from __future__ import annotations
 
+import attrs
 import sympy
 
 from qeig_bloqs.bloqs.memory.models import Memory
@@ -65,3 +66,19 @@ def tree(
         qubits=2 * width - 1 + memory.erase_price(last, width).qubits,
         **({f"{holds}_queries": 2 * levels} if holds in ("matrix", "vector") else {}),
     )
+
+
+def alias_sampling(
+    size: Expr, keep: Expr, memory: Memory, *, signed: bool = True, undone: bool = False
+) -> Price:
+    """An `AliasSampling` of at most `size` entries, a power of two, and its adjoint if `undone`.
+
+    A word holds a change of index, `keep` bits and two signs. The comparison and the choice take
+    one And for each bit of the first two, which the adjoint erases for nothing. The qubits are the
+    coin, those Ands and the lookup's, but not the index. The queries are a signed vector's.
+    """
+    memory, ands = memory.for_tables, log2(size) + keep
+    width = ands + (2 if signed else 0)
+    lookup = read_and_erase(size, width, memory) if undone else memory.read_price(size, width)
+    price = lookup + Price(toffoli=ands, vector_queries=(2 if undone else 1) if signed else 0)
+    return attrs.evolve(price, qubits=keep + ands + lookup.qubits)

@@ -162,6 +162,8 @@ def field_role(owner: str, field: str) -> tuple[str, str] | None:
 _PLAN = {
     "eta": "error of the stored matrix",
     "r": "relative gap of the stored matrix",
+    "r_f": "the same where the top eigenvalue is least",
+    "mu": "keep bits of alias sampling",
     "g": "contraction of the squared error per iteration",
     "L_exact": "iterations that an epoch needs",
     "L": "iterations of an epoch",
