@@ -202,13 +202,13 @@ def test_a_run_without_the_gates_that_read_the_matrix_fails():
         assert qe.run(problem, backend="cirq", seed=0).error > 0.2
 
 
-def test_a_gaussian_run_that_swaps_slot_and_alias_fails():
-    def swapped(bloq, c, start):
-        c.steps.remove(next(step for step in c.steps[start:] if step.bloq == X))
+def test_a_gaussian_run_whose_draw_lacks_its_hadamards_fails():
+    def first_slot_only(bloq, c, start):
+        del c.steps[start]
 
-    problem = qe.Problem.from_matrix([[9, 1], [1, 3]], eps=0.2)
-    with mutated(AliasSampling, swapped), contextlib.suppress(GateError):
-        assert qe.run(problem, "gaussian", "cirq", seed=0, preparation="alias").error > 0.2
+    problem = qe.Problem.from_matrix([[1, 0.1], [0.1, 6]], eps=0.5, guess=[0.3, 1])
+    with mutated(AliasSampling, first_slot_only):
+        assert qe.run(problem, "gaussian", "cirq", seed=0, preparation="alias").error > 0.5
 
 
 WIDE_ROW = EntryAmplitude(EntryOracle.from_matrix(parts.SPIKED, 30, "qrom", row=0))
