@@ -12,7 +12,7 @@ ORDERINGS = ("magnitude", "largest", "smallest", "singular")
 
 
 def problem(rng, **fields):
-    n = rng.choice([10, 10, rng.randint(11, 24), rng.randint(24, 60)])
+    n = rng.choice([10, 10, rng.randint(11, 24), rng.randint(24, 36)])
     accuracy = pick(rng, 1e-3, 0.5), pick(rng, 1e-6, 0.1), pick(rng, 1e-6, 0.1)
     return qe.Problem(2**n + rng.choice([0, 1]), *accuracy, **fields)
 

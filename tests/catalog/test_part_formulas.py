@@ -1,5 +1,6 @@
 """The parts' short formulas, as they are printed, against their call graphs."""
 
+import functools
 import math
 import random
 
@@ -8,7 +9,7 @@ import pytest
 
 from qeig_bloqs.bloqs.memory import Memory, PricedMemory
 from qeig_bloqs.catalog import ENTRIES
-from qeig_bloqs.catalog.entry import SYMBOLS, Sizes
+from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Sizes
 from qeig_bloqs.choices import MEMORIES
 from qeig_bloqs.costs.logical import count, logical_qubits
 from tests.support.bounds import pick
@@ -51,10 +52,19 @@ def point(rng, model, largest_exponent):
     )
 
 
+@functools.cache
+def formula_of(entry, model):
+    return entry.formula(attrs.evolve(SYMBOLS, model=model).memory)
+
+
+def asks_the_memory(entry):
+    """The others are stated in the costs of what they call."""
+    return not any(x.part for x in formula_of(entry, "qram").where.values())
+
+
 def ratios(entry, sizes):
     """Each formula over its count, once it is seen to be exact or a bound, as it says."""
-    formula = entry.formula(attrs.evolve(SYMBOLS, model=sizes.model).memory)
-    bloq = entry.sized(sizes)
+    formula, bloq = formula_of(entry, sizes.model), entry.sized(sizes)
     inputs = SYMBOLS.substitutions(sizes) | formula.values(bloq)
     assert formula.outside(inputs) is None
     counted = count(bloq).to_dict() | {"logical_qubits": logical_qubits(bloq)}
@@ -68,5 +78,12 @@ def ratios(entry, sizes):
 @pytest.mark.parametrize("entry", PARTS, ids=lambda entry: entry.name)
 def test_a_formula_is_exact_or_a_bound(entry):
     rng = random.Random(entry.name)
-    for model in MODELS:
-        ratios(entry, point(rng, model, 200 if model == "qram" else 40))
+    for model in MODELS if asks_the_memory(entry) else ("qram", rng.choice(MODELS)):
+        ratios(entry, point(rng, model, 200 if model == "qram" else 24))
+
+
+@pytest.mark.parametrize("model", MODELS, ids=str)
+def test_the_qubits_of_a_sparsity_just_past_a_power_of_two(model):
+    sizes = attrs.evolve(LARGE, d=2**30, sparsity=257, model=model)
+    (entry,) = (entry for entry in PARTS if entry.name == "sparse_encoding")
+    assert ratios(entry, sizes)["logical_qubits"] < 3

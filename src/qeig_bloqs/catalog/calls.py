@@ -11,7 +11,7 @@ from typing import Any
 
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.costs.short import Part, Quantity, Short, Where, short
-from qeig_bloqs.numerics.prices import Expr, Price, a, alpha, most, symbol
+from qeig_bloqs.numerics.prices import Expr, Names, Price, a, alpha, most, symbol
 
 #: Finds a part in the bloq that calls it.
 Getter = Callable[[Any], Any]
@@ -56,3 +56,8 @@ def polynomial(of: Getter, uses: Expr, each: Price, **form: bool) -> Short:
     used, where = inner(of, **form)
     gates, qubits = (each.toffoli, each.rotations), used.qubits + each.qubits
     return short({used: uses}, each=gates, qubits=qubits, bounds="CQW", where=where)
+
+
+def kept(names: Names) -> Where:
+    """The abbreviations with a meaning, as inputs too. They then stay symbols in `Short.costs`."""
+    return {x: Quantity(meaning) for x, meaning in names.meanings.items()}

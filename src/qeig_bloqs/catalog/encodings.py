@@ -29,7 +29,7 @@ from qeig_bloqs.bloqs.transforms.prices import (
     linear_degree,
 )
 from qeig_bloqs.catalog import parts
-from qeig_bloqs.catalog.calls import inexact, inner, pair, second
+from qeig_bloqs.catalog.calls import inexact, inner, kept, pair, second
 from qeig_bloqs.catalog.entry import Entry, Sizes
 from qeig_bloqs.costs.short import Quantity, Short, of_price, short
 from qeig_bloqs.numerics.bands import Bands
@@ -119,7 +119,13 @@ def _banded_encoding(memory: Memory) -> Short:
     read = read_and_erase(D**2, b + 1, memory)
     each = read + Price(toffoli=2 * b + n + 1, rotations=1, matrix_queries=2)
     qubits = 3 * n + 2 * b + 7 + read.qubits
-    return of_price(reads * each + Price(rotations=2), qubits=qubits, bounds="CQW", names=names)
+    return of_price(
+        reads * each + Price(rotations=2),
+        qubits=qubits,
+        bounds="CQW",
+        where=kept(names),
+        names=names,
+    )
 
 
 def _frobenius_encoding(memory: Memory) -> Short:

@@ -30,7 +30,7 @@ from qeig_bloqs.bloqs.transforms.prices import (
     evolution_uses,
 )
 from qeig_bloqs.catalog import parts
-from qeig_bloqs.catalog.calls import inner
+from qeig_bloqs.catalog.calls import inner, kept
 from qeig_bloqs.catalog.entry import Entry, Sizes
 from qeig_bloqs.costs.short import Part, Short, short
 from qeig_bloqs.numerics.prices import (
@@ -116,6 +116,7 @@ def _find_all_marked(memory: Memory) -> Short:
         toffolis=iterations * (n - 2),
         qubits=most(mark.qubits, 2 * n - 2),
         bounds="CQ",
+        where=kept(names),
         names=names,
     )
 
@@ -152,7 +153,7 @@ def _paper_eigenvalue_search(memory: Memory) -> Short:
     test = Part("E", "one amplitude estimation of the eigenvalue marker", lambda x: x.test(0))
     names = Names()
     tests = names.define("K", bits(300 / gamma), "the tests")
-    return short({test: tests}, qubits=test.qubits, bounds="CQ", names=names)
+    return short({test: tests}, qubits=test.qubits, bounds="CQ", where=kept(names), names=names)
 
 
 def _rayleigh_ritz(memory: Memory) -> Short:

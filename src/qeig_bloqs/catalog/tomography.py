@@ -17,7 +17,7 @@ from qeig_bloqs.bloqs.tomography import (
     UnbiasedTomography,
 )
 from qeig_bloqs.catalog import parts
-from qeig_bloqs.catalog.calls import Getter, inner, pair
+from qeig_bloqs.catalog.calls import Getter, inner, kept, pair
 from qeig_bloqs.catalog.entry import Entry, Sizes
 from qeig_bloqs.costs.short import Part, Quantity, Short, Where, short
 from qeig_bloqs.numerics.prices import (
@@ -67,13 +67,15 @@ def _shots(x: Any) -> int:
     return sum(rounds * runs for rounds, runs, _ in stages(x))
 
 
-def _sampling(states: dict[Part, Any], estimator: Getter, where: Where) -> Short:
+def _sampling(
+    states: dict[Part, Any], estimator: Getter, where: Where, names: Names | None = None
+) -> Short:
     """So many uses of each state, with their reflections, and what each run adds to them."""
     signs = Part("S", "the table of random signs", lambda x: _scramble(estimator(x)).controlled())
     runs = symbol("N_0")
     where = {
-        **where,
         runs: Quantity("the circuit runs", _shots),
+        **where,
         a: Quantity("the ancillas of U", lambda x: estimator(x).preparation.ancilla_bitsize),
         g: Quantity("the qubits of the phase gradient", _widest_gradient),
     }
@@ -83,8 +85,9 @@ def _sampling(states: dict[Part, Any], estimator: Getter, where: Where) -> Short
         t_gates=2 * n * runs,
         rotations=runs * g,
         qubits=most(*(part.qubits for part in states), signs.qubits + a + g, 2 * (n + a) + g) + 2,
-        bounds="CW",
+        bounds="CW" if names is None else "CQW",
         where=where,
+        names=names,
     )
 
 
@@ -97,14 +100,20 @@ def _widest_gradient(procedure: Any) -> int:
 
 
 def _refined_tomography(memory: Memory) -> Short:
-    def uses(x: Any) -> int:
-        steps = (x.round(index, x.tree) for index in range(x.rounds))
-        return sum(step.samples * (2 * step.rounds + 1) for step in steps)
+    """Round j of J has M·(2^j/(2^j − 1))² samples of 2^j − 1 uses, and 2^J is below 2/ε.
 
+    M is Bousquet's bound in `SamplingNoise.state_samples`, for a norm of sin(17/16) and an error of
+    0.335. With L above each of its logarithms, completing the square gives these three terms.
+    """
+    names = Names()
+    rounds = names.define("J", bits(1 / eps))
+    tail = names.define("L", ln(12 * D * rounds / delta))
+    samples = names.define("M", (2.8 * sqrt(D) + 3.6 * sqrt(sqrt(D) * tail) + 5.3 * tail) ** 2)
+    names.define("N", samples * (4 / eps + 2 * rounds), "the uses of U")
+    names.define("N_0", samples * (rounds + 5), "the circuit runs")
     meaning = "the state less its estimate, from one controlled use of each"
     residual = Part("U", meaning, lambda x: x.residual(x.tree).controlled())
-    where = {N: Quantity("14d/ε to 28d/ε for large d", uses)}
-    return _sampling({residual: N}, lambda x: x.round(0, x.tree), where)
+    return _sampling({residual: N}, lambda x: x.round(0, x.tree), kept(names), names)
 
 
 def _projector_tomography(memory: Memory) -> Short:
@@ -137,7 +146,13 @@ def _paper_projector_tomography(memory: Memory) -> Short:
     step, names = Part("E", "one product by Corollary 3.4", lambda x: x.product(x.tree)), Names()
     columns = names.define("N", most(16 * q, 8 * ln(10 / delta) + 1), "the random vectors")
     iterations = names.define("K", bits(sqrt(d / columns) + 1), "the iterations")
-    return short({step: columns * iterations}, qubits=step.qubits, bounds="CQ", names=names)
+    return short(
+        {step: columns * iterations},
+        qubits=step.qubits,
+        bounds="CQ",
+        where=kept(names),
+        names=names,
+    )
 
 
 ENTRIES = [

@@ -44,11 +44,12 @@ class Quantity:
     """What a symbol stands for, and how to read its value off the bloq or the estimate.
 
     Attributes:
+        value: None for a symbol that has a formula on the page.
         part: for a cost of a `Part`, its label. The meaning is then that of the part.
     """
 
     meaning: str
-    value: Callable[[Any], Expr]
+    value: Callable[[Any], Expr] | None = None
     part: str | None = None
 
 
@@ -134,7 +135,8 @@ class Short:
 
     def values(self, built: Any) -> dict[sympy.Symbol, Expr]:
         """Those of `where` that no formula gives, for this bloq or estimate."""
-        return {name: x.value(built) for name, x in self.where.items() if name not in self.names}
+        inputs = {name: x.value for name, x in self.where.items() if name not in self.names}
+        return {name: value(built) for name, value in inputs.items() if value is not None}
 
     def evaluate(self, inputs: Mapping[sympy.Symbol, float]) -> dict[Any, float]:
         """The value of each cost, by its name, and of each symbol on the page.
