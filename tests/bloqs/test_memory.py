@@ -5,7 +5,7 @@ from qualtran import BloqBuilder
 from qualtran.bloqs.data_loading.qrom import QROM
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 
-from qeig_bloqs import InputError
+from qeig_bloqs import InputError, choices
 from qeig_bloqs.bloqs.core.data import Data
 from qeig_bloqs.bloqs.memory import EntryOracle, Memory, PositionOracle, TableLookup
 from qeig_bloqs.costs.logical import count, logical_qubits
@@ -13,7 +13,9 @@ from qeig_bloqs.numerics.fixed_point import EntryFormat
 from tests.support.gates import random_state, run_gates, tensor
 from tests.support.oracles import PairOracle
 
-MEMORIES = [Memory("qram"), Memory("qrom"), Memory("qroam"), Memory("computed", entry_toffolis=9)]
+MEMORIES = [
+    Memory(name, entry_toffolis=9 if name == "computed" else None) for name in choices.MEMORIES
+]
 
 
 def read_words(lookup, controls=0):
