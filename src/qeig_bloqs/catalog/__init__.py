@@ -7,7 +7,11 @@ from typing import Any
 
 from qualtran import Bloq, BloqExample
 from qualtran.bloqs.basic_gates import GlobalPhase
-from qualtran.resource_counting.generalizers import ignore_alloc_free, ignore_split_join
+from qualtran.resource_counting.generalizers import (
+    generalize_cvs,
+    ignore_alloc_free,
+    ignore_split_join,
+)
 
 from qeig_bloqs.bloqs.core.data import without_data
 from qeig_bloqs.catalog import (
@@ -44,7 +48,13 @@ def _ignore_global_phase(bloq: Bloq) -> Bloq | None:
 
 def examples() -> list[BloqExample[Any]]:
     """The examples, named `…_small`, `…_large` and `…_symbolic`."""
-    generalizers = (ignore_split_join, ignore_alloc_free, without_data, _ignore_global_phase)
+    generalizers = (
+        ignore_split_join,
+        ignore_alloc_free,
+        generalize_cvs,
+        without_data,
+        _ignore_global_phase,
+    )
     return [
         BloqExample(
             make, f"{entry.name}_{size}", entry.bloq_class, generalizers, entry.bloq_class.__doc__
