@@ -11,6 +11,7 @@ import attrs
 import sympy
 
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
+from qeig_bloqs.bloqs.core.tally import largest
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
 from qeig_bloqs.bloqs.memory.models import LookupCount
 from qeig_bloqs.costs.logical import T_PER_TOFFOLI, count, logical_qubits, rotation_t_gates
@@ -172,8 +173,8 @@ def _with_lookups(formula: Expr) -> Expr:
         plain = [read.adjoint()] if call.erasing and call.cost != "qubits" else plain
         forms = [*plain, *(form.controlled() for form in plain)]
         if call.cost == "qubits":
-            return prices.most(*(logical_qubits(form) - read.address_bits for form in forms))
-        return prices.most(*(getattr(count(form), call.cost) for form in forms))
+            return largest(*(logical_qubits(form) - read.address_bits for form in forms))
+        return largest(*(getattr(count(form), call.cost) for form in forms))
 
     formula = sympy.sympify(formula)
     return symbolic.substitute(formula, {x: counted(x) for x in formula.atoms(LookupCount)})
