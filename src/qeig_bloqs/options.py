@@ -117,7 +117,7 @@ def _table(*options: Option) -> dict[str, Option]:
 
 #: Keywords of `Problem`, and of its two constructors where they make sense.
 PROBLEM = _table(
-    Option("d", Kind.SIZE, None, "A size with no data: 1048576, 2^20 or 1e6. Needs --gap."),
+    Option("d", Kind.SIZE, None, "A size with no data: 1048576, 2^20 or 1e6. Vectors need --gap."),
     Option(
         "gap",
         Kind.REAL,

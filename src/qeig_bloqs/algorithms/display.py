@@ -56,7 +56,7 @@ def problem_line(problem: Problem) -> str:
         name: power_of_two(problem.d) for name in ("d", "sparsity") if values[name] == problem.d
     }
     if operator_of(problem) is not None:  # The notes give its units.
-        unused = ("sparsity", "max_entry", "scale", "offset")
+        unused = ("sparsity", "max_entry", "scale", "offset", "sector")
         values = {name: value for name, value in values.items() if name not in unused}
     text = ", ".join(f"{name}={number(value, 4)}" for name, value in values.items())
     return f"{text}, complex" if problem.is_complex else text

@@ -204,7 +204,10 @@ class Estimate:
 
     def bloq_with_data(self) -> Procedure:
         """The whole algorithm holding the problem's matrix, ready for `algorithms.execute`."""
-        problem, matrix = self.problem, self.problem.dense()
+        problem = self.problem
+        states = None if problem.sector is None else problem.sector.states
+        if states is None:
+            matrix = problem.dense()  # It refuses a problem that cannot be run.
         if (operator := operator_of(problem)) is None:
             bloq = with_inputs(self.bloq, matrix=Data.of(matrix))
         elif with_inputs(operator.source, threshold=None, zero=None) == operator.source:
@@ -218,6 +221,8 @@ class Estimate:
             if problem.guess is None:
                 raise InputError("a run needs the guess itself, not only its overlap; give --guess")
             bloq = with_inputs(bloq, start_vector=Data.of(problem.guess.vector(problem.d)))
+        if states is not None:
+            bloq = with_inputs(bloq, sector=Data.of(states))
         if self.threshold is None:
             return bloq
         return with_inputs(bloq, given=working_threshold(self.problem, self.threshold))

@@ -21,10 +21,12 @@ from qeig_bloqs.bloqs.estimation.phase import WindowedEstimation
 from qeig_bloqs.choices import BACKENDS, require_choice
 from qeig_bloqs.costs.logical import Counts
 from qeig_bloqs.errors import InputError, TooLargeError
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation.backend import Backend
 from qeig_bloqs.simulation.cirq_backend import CirqBackend
 from qeig_bloqs.simulation.emulator import Emulator
 from qeig_bloqs.simulation.given import narrowed
+from qeig_bloqs.simulation.sector_forms import SectorForms
 
 #: A run with more rounds in sequence than this would take days on either backend.
 MAX_ROUNDS = 2_000_000
@@ -69,15 +71,20 @@ def _progress_meter(
     return advance
 
 
-def prepared(shot: Shot, backend: str) -> Outcome:
+def prepared(shot: Shot, backend: str, states: Array | None = None) -> Outcome:
     """One run of a state preparation, with the amplitudes that only a simulator can show."""
-    machine = _machine(backend)
+    machine = _machine(backend, states)
     machine.require_fit(narrowed(without_data(shot)))
     return Outcome(machine.inspect(shot), machine.spent, machine.ledger)
 
 
-def _machine(backend: str, *arguments: Any) -> Backend:
-    return {"cirq": CirqBackend, "emulator": Emulator}[backend](*arguments)
+def _machine(backend: str, states: Array | None, *arguments: Any) -> Backend:
+    if backend == "cirq":
+        return CirqBackend(*arguments)
+    machine = Emulator(*arguments)
+    if states is not None:
+        machine.forms = SectorForms(states)
+    return machine
 
 
 def execute(
@@ -102,9 +109,13 @@ def execute(
 
 
 def execute_on_machine(
-    bloq: Bloq, backend: str, seed: int | None, progress: Callable[[float], None] | None
+    bloq: Bloq,
+    backend: str,
+    seed: int | None,
+    progress: Callable[[float], None] | None,
+    states: Array | None = None,
 ) -> tuple[Outcome, Backend]:
-    """`execute`, and the backend with its records."""
+    """`execute`, and the backend with its records. An emulator may keep to the basis `states`."""
     require_choice("backend", backend, BACKENDS)
     if seed is not None and (not hasattr(seed, "__index__") or seed < 0):
         raise InputError(f"the seed is {seed!r}; give a whole number of at least 0")
@@ -116,7 +127,7 @@ def execute_on_machine(
         search = bloq.thresholding.search
         planned = [] if search is None else stages(without_data(search))
     on_runs = None if progress is None else _progress_meter(planned, progress)
-    machine = _machine(backend, seed, on_runs)
+    machine = _machine(backend, states, seed, on_runs)
     for shot in dict.fromkeys(shot for _, _, shot in planned):
         machine.require_fit(narrowed(shot))
     sampled = bloq.runs if isinstance(bloq, EigenvalueSampling) else 0

@@ -32,6 +32,9 @@ from qeig_bloqs.version import __version__
 #: A user's oracle is compared with the matrix on all entries, or on this many of them.
 _CHECKED_ENTRIES = 1024
 
+#: Up to this dimension the emulator also follows what rounding lets out of a guess's sector.
+_WHOLE_SPACE = 1024
+
 
 @attrs.frozen(eq=False, repr=False)
 class Result:
@@ -211,12 +214,13 @@ def run(
     if cost.model.oracle is not None:
         _require_matching(cost.model.oracle, options.get("oracle_format"), problem)
     seed = secrets.randbits(32) if seed is None else seed
-    outcome, machine = execute_on_machine(bloq, backend, seed, progress)
+    states = problem.sector.states if problem.sector and problem.d > _WHOLE_SPACE else None
+    outcome, machine = execute_on_machine(bloq, backend, seed, progress, states)
     rounds: list[tuple[int, float]] = []
     if cost.task == "eigenvalue":
         vectors, (values, error) = np.zeros((problem.d, 0)), _eigenvalue(cost, outcome.value)
     elif cost.task == "state":
-        last = prepared(bloq.shot(outcome.value), backend)
+        last = prepared(bloq.shot(outcome.value), backend, states)
         values, (vectors, error) = np.zeros(0), _state(problem, last.value)
         outcome = Outcome(None, outcome.spent + last.spent, outcome.ledger + last.ledger)
     else:

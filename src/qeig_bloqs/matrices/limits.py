@@ -41,6 +41,14 @@ EXPANDED_GRAPH_BYTES = 2**20
 EXPANDED_ARRAY_BYTES = 2**28
 
 
+def require_dense(dimension: int) -> None:
+    if dimension > MAX_DENSE_DIMENSION:
+        raise TooLargeError(
+            f"dimension {dimension} is past the limit of {MAX_DENSE_DIMENSION} for a dense "
+            "matrix; use a smaller matrix, or cost this one without running it"
+        )
+
+
 def check_data_size(rows: int, columns: int, entries: int) -> None:
     """Refuse a matrix that is too large to hold, given only its claimed size."""
     if max(rows, columns) > MAX_DATA_DIMENSION or entries > MAX_DATA_ENTRIES:

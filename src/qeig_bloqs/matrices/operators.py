@@ -37,6 +37,7 @@ class Operator:
         error: how far the encoded matrix may be from the Hermitian one that is meant.
         is_hermitian: whether the encoded matrix is known to be exactly Hermitian.
         idle: the places of the qubits that were left out.
+        mended: by how much in all the weights were changed, to keep the sector of a guess.
         unmeasured: why it was not measured, if it was not.
     """
 
@@ -49,6 +50,7 @@ class Operator:
     error: Any = 0.0
     is_hermitian: bool = True
     idle: tuple[int, ...] = attrs.field(default=(), kw_only=True)
+    mended: float = attrs.field(default=0.0, eq=False, kw_only=True)
     unmeasured: str = attrs.field(default="a gap was stated", eq=False, kw_only=True)
 
     @property
@@ -98,17 +100,27 @@ def of_paulis(
         return attrs.evolve(operator, unmeasured=reason), None
     if gap_stated and terms.qubits > _CHECKED_QUBITS:
         return operator, None
-    weights = np.divide(terms.coefficients, operator.alpha)
     try:
-        spectrum = measure_spectrum(PauliMatrix(terms.words, weights), 2**terms.qubits, q, which)
+        return operator, measured_paulis(operator, q, which)
     except TooLargeError as error:
         return attrs.evolve(operator, unmeasured=str(error).partition(";")[0]), None
-    return operator, _data(operator, PauliMatrix(terms.words, weights / spectrum.norm), spectrum)
+
+
+def measured_paulis(operator: Operator, q: int, which: str) -> MatrixData:
+    terms = operator.source
+    weights = np.divide(terms.coefficients, operator.alpha)
+    spectrum = measure_spectrum(PauliMatrix(terms.words, weights), 2**terms.qubits, q, which)
+    return _data(operator, PauliMatrix(terms.words, weights / spectrum.norm), spectrum)
 
 
 def notes(operator: Operator, which: str, data: MatrixData | None) -> tuple[str, ...]:
     """Where the answer may not be the one that a Hamiltonian's owner has in mind."""
-    found = (idle_note(operator.idle, operator.qubits),) if operator.idle else ()
+    found: tuple[str, ...] = (idle_note(operator.idle, operator.qubits),) if operator.idle else ()
+    if operator.mended:
+        found += (
+            "the weights leave the guess's sector only as if by rounding; changed them by "
+            f"{operator.mended:.1e} in all to keep it, which moves no level by more",
+        )
     if which == "magnitude" and (data is None or data.spectrum.values[0] > 0):
         found += (
             f"the largest magnitude {'may be' if data is None else 'is'} the top of this "

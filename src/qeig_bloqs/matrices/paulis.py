@@ -7,6 +7,7 @@ of an index, so its matrix is the Kronecker product of its letters in order.
 from __future__ import annotations
 
 import cmath
+import copy
 import functools
 import math
 from collections import defaultdict
@@ -15,14 +16,18 @@ from typing import Any
 
 import attrs
 import numpy as np
+import scipy.sparse
 from scipy.sparse.linalg import LinearOperator
 
 from qeig_bloqs.errors import InputError, TooLargeError
-from qeig_bloqs.matrices.limits import MAX_DATA_ENTRIES, MAX_SIZE_BITS
+from qeig_bloqs.matrices.limits import MAX_DATA_ENTRIES, MAX_SIZE_BITS, require_dense
 from qeig_bloqs.matrices.parameters import brief
 
 #: An imaginary part below this share of the largest coefficient is rounding.
 _ROUNDING = 1e-12
+
+#: A matrix is stored if a product touches at most so many entries.
+_STORED_ENTRIES = 2**22
 
 
 def require_qubits(qubits: int) -> None:
@@ -105,7 +110,9 @@ def _places(word: str, letters: str) -> tuple[int, ...]:
 
 
 class PauliMatrix(LinearOperator):
-    """The matrix of a Pauli sum, never stored. Words that flip the same qubits share a diagonal.
+    """The matrix of a Pauli sum. Words that flip the same qubits share a diagonal.
+
+    `on` gives its block on some of the basis states.
 
     Attributes:
         nnz: the entries that one product touches.
@@ -115,6 +122,7 @@ class PauliMatrix(LinearOperator):
     def __init__(self, words: Iterable[str], coefficients: Iterable[float]):
         terms = list(zip(words, coefficients, strict=True))
         self._qubits = len(terms[0][0])
+        self._states: slice | np.ndarray = slice(None)
         self._groups = defaultdict(list)
         for word, coefficient in terms:
             # Y = −i·Z·X, so the signs are those of the flipped index.
@@ -141,20 +149,58 @@ class PauliMatrix(LinearOperator):
             for flips, terms in self._groups.items()
         }
 
+    def on(self, states: np.ndarray) -> PauliMatrix:
+        """Its rows and columns at these basis states."""
+        block = copy.copy(self)
+        block._states, block.shape = states, (len(states),) * 2
+        return block
+
+    def reached(self, start: np.ndarray, noise: float) -> np.ndarray:
+        """The basis states that a chain of entries above `noise` joins to the marked ones."""
+        marked, count = start.reshape((2,) * self._qubits).copy(), 0
+        links = {flips: np.abs(diagonal) > noise for flips, diagonal in self._diagonals.items()}
+        while count < (count := int(np.count_nonzero(marked))):
+            for flips, link in links.items():
+                marked |= link & np.flip(marked, flips)
+        return np.flatnonzero(marked)
+
+    @functools.cached_property
+    def _stored(self) -> scipy.sparse.csr_array | None:
+        """The whole matrix if it is small, since a product with it is many times faster."""
+        if self.nnz > _STORED_ENTRIES:
+            return None
+        shape, rows = (2,) * self._qubits, np.arange(2**self._qubits)
+        parts = []
+        for flips, diagonal in self._diagonals.items():
+            values = np.broadcast_to(diagonal, shape).ravel()
+            (at,) = np.nonzero(values)
+            parts.append((values[at], at, np.flip(rows.reshape(shape), flips).ravel()[at]))
+        values, *places = map(np.concatenate, zip(*parts, strict=True))
+        return scipy.sparse.csr_array((values, tuple(places)), shape=(len(rows),) * 2)
+
     def _matvec(self, vector: np.ndarray) -> np.ndarray:
-        tensor = vector.reshape((2,) * self._qubits)
+        whole = np.zeros(2**self._qubits, vector.dtype)
+        whole[self._states] = vector.ravel()
+        if self._stored is not None:
+            return (self._stored @ whole)[self._states]
+        tensor = whole.reshape((2,) * self._qubits)
         total = np.zeros(tensor.shape, np.result_type(self.dtype, vector.dtype))
         for flips, diagonal in self._diagonals.items():
             total += diagonal * np.flip(tensor, flips)
-        return total.ravel()
+        return total.ravel()[self._states]
 
     def _adjoint(self) -> PauliMatrix:
         return self
 
     def toarray(self) -> np.ndarray:
+        require_dense(self.shape[0])
         shape, rows = (2,) * self._qubits, np.arange(self.shape[0])
+        places = np.full(2**self._qubits, -1)
+        places[self._states] = rows
         matrix = np.zeros(self.shape, self.dtype)
         for flips, diagonal in self._diagonals.items():
-            columns = np.flip(rows.reshape(shape), flips).ravel()
-            matrix[rows, columns] = np.broadcast_to(diagonal, shape).ravel()
+            columns = np.flip(places.reshape(shape), flips).ravel()[self._states]
+            values = np.broadcast_to(diagonal, shape).ravel()[self._states]
+            inside = columns >= 0
+            matrix[rows[inside], columns[inside]] = values[inside]
         return matrix

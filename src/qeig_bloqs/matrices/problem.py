@@ -7,15 +7,15 @@ from typing import Any
 import attrs
 import numpy as np
 
-from qeig_bloqs.errors import InputError, TooLargeError
+from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import operators, promises
 from qeig_bloqs.matrices.data import MatrixData
 from qeig_bloqs.matrices.guess import as_guess, fitted
 from qeig_bloqs.matrices.hamiltonians import as_pauli_terms
 from qeig_bloqs.matrices.idle import active_part
 from qeig_bloqs.matrices.labelled import Matrix, entries, to_dense
-from qeig_bloqs.matrices.levels import Level, level_of
-from qeig_bloqs.matrices.limits import MAX_DENSE_DIMENSION
+from qeig_bloqs.matrices.levels import Level, guided, level_of
+from qeig_bloqs.matrices.limits import require_dense
 from qeig_bloqs.matrices.operators import Operator
 from qeig_bloqs.matrices.options import ReadOptions
 from qeig_bloqs.matrices.parameters import (
@@ -25,6 +25,7 @@ from qeig_bloqs.matrices.parameters import (
     is_symbolic,
 )
 from qeig_bloqs.matrices.readers.pauli_terms import read_paulis
+from qeig_bloqs.matrices.sectors import Sector
 from qeig_bloqs.matrices.sources import as_labelled_matrix
 
 
@@ -55,7 +56,7 @@ class Problem:
         is_complex: whether an entry may have an imaginary part.
         exact_norm: if False, the norm is only promised to be at most 1.
         guess: a start vector, a file of one, or a basis state by its index or its bits. Entries
-            with labels are matched by label.
+            with labels are matched by label. The guess of a Pauli sum picks its `sector`.
         overlap: a lower bound on |⟨guess, v₁⟩|, for the eigenvector v₁ of the first level that is
             nearest to the guess. For costs alone it needs no `guess`.
     """
@@ -94,6 +95,8 @@ class Problem:
         self._follow_guess()
         if self._data is not None:
             promises.check_against(self, self._require_data())
+        if self.which == "magnitude" and self.sector and not self.sector.is_outermost:
+            object.__setattr__(self, "exact_norm", False)
         if self.guess is not None or self.overlap is not None:
             unstated = self._unstated + ("overlap",) * (self.overlap is None)
             object.__setattr__(self, "overlap", promises.checked_overlap(self, self._level))
@@ -111,8 +114,12 @@ class Problem:
             guess.require_fit(self.d)
             if self._level is not None and self._level.guess == guess:
                 return
-            level = None if self._data is None else level_of(guess, self._data)
+            level = None if self._data is None else level_of(guess, self._data, self._operator)
+        follows = self._data is not None and "gap" in self._unstated
+        follows = follows and self.gap == self._require_data().spectrum.gap(self.q)
         object.__setattr__(self, "_level", level)
+        if follows:
+            object.__setattr__(self, "gap", self._require_data().spectrum.gap(self.q))
 
     @classmethod
     def from_matrix(
@@ -170,9 +177,7 @@ class Problem:
                     "--covariance and the options on rows and columns"
                 )
             found = operators.of_paulis(*hamiltonian, q, which, gap is not None)
-            if request["guess"] is not None and (idle := found[0].idle):
-                request["guess"] = active_part(request["guess"], idle, found[0].qubits)
-            return cls._of_operator(*found, gap, request)
+            return cls._of_paulis(*found, gap, request)
         if hasattr(A, "signal_state"):
             raise InputError("this is a block-encoding; use Problem.from_encoding")
         if gap is not None:
@@ -243,13 +248,26 @@ class Problem:
         return cls._of_operator(operator, data, gap, request)
 
     @classmethod
+    def _of_paulis(
+        cls, operator: Operator, data: MatrixData | None, gap: Any, request: dict[str, Any]
+    ) -> "Problem":
+        if request["guess"] is not None and operator.idle:
+            request["guess"] = active_part(request["guess"], operator.idle, operator.qubits)
+        if request["guess"] is not None and data is not None and request["q"] == 1:
+            request["guess"] = guess = fitted(request["guess"], data.d, None)
+            guess.require_fit(data.d)
+            operator, data, request["level"] = guided(guess, operator, data)
+        return cls._of_operator(operator, data, gap, request)
+
+    @classmethod
     def _of_operator(
         cls, operator: Operator, data: MatrixData | None, gap: Any, request: dict[str, Any]
     ) -> "Problem":
+        seen = request["level"].data if "level" in request else data
         request["exact_norm"] = request["exact_norm"] and data is not None
         return cls(
             d=2**operator.qubits,
-            gap=operators.scaled_gap(gap, operator, data, request["q"], request["which"]),
+            gap=operators.scaled_gap(gap, operator, seen, request["q"], request["which"]),
             is_complex=operator.is_complex,
             operator=operator,
             data=data,
@@ -306,6 +324,19 @@ class Problem:
         found = (name for name in self._unstated if values[name] is not None)
         return tuple(name for name in found if getattr(self, name) == values[name])
 
+    @property
+    def sector(self) -> Sector | None:
+        """The part of the space to which a guess confines a Pauli sum, if it does.
+
+        The answer, `gap`, `overlap` and `exact` are then those of this part. Its `states` are the
+        basis states' indices, and `further` is a level beyond the answer outside it, if known.
+        """
+        if self._level is not None:
+            return self._level.sector
+        if self.guess is None or self._operator is None or self._operator.terms is None:
+            return None
+        return Sector(self._operator.qubits)
+
     def require_gap(self) -> Any:
         """The gap, or an `InputError` that says why there is none and what to do."""
         if self.gap is not None:
@@ -331,6 +362,7 @@ class Problem:
             notes += operators.notes(
                 self._operator, self.which, self._data and self._require_data()
             )
+        notes += () if self.sector is None else self.sector.notes
         if self._data is None:
             return notes
         least, most = self._require_data().spectrum.gap_bounds(self.q)
@@ -341,11 +373,7 @@ class Problem:
     def dense(self) -> np.ndarray:
         """The stored matrix as a read-only array, up to dimension `MAX_DENSE_DIMENSION`."""
         data = self._require_data()
-        if self.dimension > MAX_DENSE_DIMENSION:
-            raise TooLargeError(
-                f"dimension {self.dimension} is past the limit of {MAX_DENSE_DIMENSION} for a "
-                "dense matrix; use a smaller matrix, or cost this one without running it"
-            )
+        require_dense(self.dimension)
         array = to_dense(data.read_only())
         array.flags.writeable = False
         return array
@@ -394,6 +422,8 @@ class Problem:
             values["overlap"] = self.overlap
         if self._operator is not None:
             values |= {"scale": self.scale, "offset": self.offset}
+        if self.sector is not None:
+            values["sector"] = self.sector.to_dict()
         return {name: str(value) if is_symbolic(value) else value for name, value in values.items()}
 
     def __repr__(self) -> str:

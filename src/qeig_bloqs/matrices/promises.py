@@ -102,8 +102,8 @@ def missing_gap(problem: Problem, operator: Operator | None, data: MatrixData | 
         return InputError("the gap is None; state one, or have Problem.from_matrix measure it")
     if problem.overlap is not None:
         return InputError(
-            f"the guess's level is degenerate, so it has no gap; use {alone} for its energy, or "
-            "leave out the guess and raise --top for its vectors"
+            f"the guess's level has no gap, as it is degenerate or the last of its sector; use "
+            f"{alone} for its energy, or leave out the guess and raise --top for vectors"
         )
     alone = f"{alone} for the value alone"
     return data.spectrum.no_gap(problem.q, problem.d, alone if by_value or operator else None)

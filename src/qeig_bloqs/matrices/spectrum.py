@@ -111,7 +111,7 @@ def measure_spectrum(matrix: Matrix, d: int, q: int, which: str) -> Spectrum:
         values = np.pad(values, (0, d - len(values)))
     else:
         values = np.linalg.eigvalsh(to_dense(matrix))
-        values = values[_order(values, which)]
+        values = values[in_order(values, which)]
     norm = max(float(np.abs(values).max()), _largest_entry(matrix))
     return Spectrum(which, norm, values / norm)
 
@@ -126,7 +126,7 @@ def leading_eigenpairs(
         left, values, right = np.linalg.svd(to_dense(matrix[:-d, -d:]), full_matrices=False)
         return values[:q], np.vstack([left[:, :q], right[:q].conj().T]) / np.sqrt(2)
     values, vectors = np.linalg.eigh(to_dense(matrix))
-    chosen = _order(values, spectrum.which)[:q]
+    chosen = in_order(values, spectrum.which)[:q]
     return values[chosen], vectors[:, chosen]
 
 
@@ -171,7 +171,7 @@ def _rank_key(values: np.ndarray, which: str) -> np.ndarray:
     return -values if which == "smallest" else values
 
 
-def _order(values: np.ndarray, which: str) -> np.ndarray:
+def in_order(values: np.ndarray, which: str) -> np.ndarray:
     return np.argsort(-_rank_key(values, which), kind="stable")
 
 

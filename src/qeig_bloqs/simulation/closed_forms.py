@@ -25,7 +25,7 @@ class ClosedForms:
         self._simulated_state = cached(maxsize=16)(blocks.state)
         self.singular = cached(maxsize=3)(self._singular)
         self.spectrum = cached(maxsize=4)(self._spectrum)
-        self.eigenpairs = cached(maxsize=1)(lambda e: np.linalg.eigh(self.matrix(e)))
+        self.eigenpairs = cached(maxsize=1)(self._eigenpairs)
         self.transformed = cached(maxsize=16)(lambda e, function: function(self.singular(e)[1]))
 
     def matrix(self, e: Encoding) -> Array:
@@ -54,6 +54,9 @@ class ClosedForms:
         if (norm := e.closed_norm(self)) is not None:
             return norm
         return float(np.linalg.norm(self.state(e)))
+
+    def _eigenpairs(self, e: Encoding) -> tuple[Array, Array]:
+        return np.linalg.eigh(self.matrix(e))
 
     def _spectrum(self, e: Encoding) -> Spectrum | None:
         if (spectrum := e.closed_spectrum(self)) is not None:

@@ -19,6 +19,7 @@ from qeig_bloqs.algorithms.tomography.searches import (
 )
 from qeig_bloqs.algorithms.tomography.stages import stage_table
 from qeig_bloqs.algorithms.tomography.state_plan import StatePlanner
+from qeig_bloqs.algorithms.tomography.symmetry import kept_in_sector, needs_budget
 from qeig_bloqs.algorithms.tomography.tasks import Planner
 from qeig_bloqs.bloqs.core.data import required
 from qeig_bloqs.bloqs.core.encoding import Encoding
@@ -105,6 +106,7 @@ def plan(
         raise InputError(
             "--task eigenvalue estimates what a threshold would give; leave out --threshold"
         )
+    uses_gap = task != "eigenvalue" or (precision is None and problem.gap is not None)
     if precision is not None:
         precision = scaled_precision(problem, precision)
     elif problem.gap is None:
@@ -124,7 +126,12 @@ def plan(
         tree_error = planner.rounding / 32 if planner.locates else None
         request = attrs.evolve(request, by_parity=True, tree_error=tree_error)
     choices, notes = _worth_planning(encoding, request)
-    plans = [_plan_with(planner, *choice) for choice in choices]
+    if needs_budget(problem, task, uses_gap):
+        plans = [
+            kept_in_sector(request, lambda r: _plan_with(planner, *candidates(encoding, r)[0]))
+        ]
+    else:
+        plans = [_plan_with(planner, *choice) for choice in choices]
     best = plans[0]
     if len(plans) > 1 and not is_symbolic(count(best.bloq).matrix_queries):
         best = min(plans, key=lambda found: _price(found.bloq, memory))

@@ -28,6 +28,15 @@ def _gaussian(backend: Backend, shape: tuple[int, int], is_complex: bool) -> Mat
     return (real + 1j * backend.rng.standard_normal(shape)) / np.sqrt(2) if is_complex else real
 
 
+def _kept(bloq: ProjectorTomography, estimates: Matrix) -> Matrix:
+    """Without their noise outside the sector, which the next filter might amplify."""
+    if bloq.sector is None:
+        return estimates
+    kept = np.zeros_like(estimates)
+    kept[bloq.sector.array] = estimates[bloq.sector.array]
+    return kept
+
+
 def _leading(matrix: Matrix, cut: float, rank: int) -> Matrix:
     left, values, _ = np.linalg.svd(matrix, full_matrices=False)
     if (found := int(np.count_nonzero(values > cut))) > rank:
@@ -67,7 +76,7 @@ def _grown(bloq: ProjectorTomography, vectors: Matrix, backend: Backend) -> Matr
     for round in schedule.growth_rounds():
         columns = np.linalg.qr(vectors)[0].T
         images = [amplified(bloq.growth(round, column), backend) for column in columns]
-        vectors = np.transpose(images)[: schedule.d]
+        vectors = _kept(bloq, np.transpose(images)[: schedule.d])
         backend.end_round(vectors)
     return _leading(vectors, schedule.rank_cut, schedule.rank)
 
@@ -75,7 +84,9 @@ def _grown(bloq: ProjectorTomography, vectors: Matrix, backend: Backend) -> Matr
 def _refined(bloq: ProjectorTomography, basis: Matrix, backend: Backend) -> Matrix:
     for round in bloq.schedule.refinement_rounds() if basis.size else ():
         residuals = [amplified(bloq.refinement(round, column), backend) for column in basis.T]
-        basis = np.linalg.qr(basis - round.step * np.transpose(residuals)[: len(basis)])[0]
+        basis = np.linalg.qr(
+            basis - round.step * _kept(bloq, np.transpose(residuals)[: len(basis)])
+        )[0]
         backend.end_round(basis)
     return basis
 

@@ -127,9 +127,9 @@ class Sum(Encoding):
         if not isinstance(self.first, PaddedIdentity):
             return None
         inner = forms.spectrum(self.second)
-        if inner is None or len(inner.values) != self.first.d or inner.padding != 0:
+        if inner is None or len(inner.vectors) != self.first.d or inner.padding != 0:
             return None
-        return inner._replace(values=self._weighed(np.ones(self.first.d), inner.values))
+        return inner._replace(values=self._weighed(np.ones(len(inner.values)), inner.values))
 
 
 @attrs.frozen(cache_hash=True)

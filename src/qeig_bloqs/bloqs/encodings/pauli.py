@@ -219,12 +219,12 @@ class PauliEncoding(Encoding):
     def epsilon(self) -> Real:
         return self.alpha * self.loading.epsilon
 
-    def rounded_block(self) -> NDArray[Any]:
-        """H/α with the rounded weights."""
+    def rounded_block(self, states: NDArray[Any] | None = None) -> NDArray[Any]:
+        """H/α with the rounded weights, or its rows and columns at these basis states."""
         words = list(map(str, required(self.words).array))
         signs = [-1 if word[0] == "-" else 1 for word in words]
-        weights = self.loading.coefficients * signs
-        return PauliMatrix([word[1:] for word in words], weights).toarray()
+        matrix = PauliMatrix([word[1:] for word in words], self.loading.coefficients * signs)
+        return (matrix if states is None else matrix.on(states)).toarray()
 
     def build(self, c: Circuit) -> None:
         select = PauliSelect(self.system_bitsize, self.terms, self.words)

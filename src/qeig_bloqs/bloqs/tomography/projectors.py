@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
+from qeig_bloqs.bloqs.core.data import Data
 from qeig_bloqs.bloqs.core.encoding import Encoding, as_encoding
 from qeig_bloqs.bloqs.core.layers import repeat
 from qeig_bloqs.bloqs.core.procedure import Independent, Procedure, independently
@@ -156,6 +157,7 @@ class ProjectorTomography(Procedure):
         projector: block-encodes Π within `schedule.projector_error`.
         complement: block-encodes I − Π within `schedule.complement_error`.
         schedule: the dimension, the rank, ε and δ, with the rounds and samples that they imply.
+        sector: basis states that hold the range of Π. The driver keeps its estimates to them.
         memory: the `Memory` that holds the vectors, or the name of its model.
         rotation_eps: the precision to which each rotation is synthesised.
 
@@ -180,6 +182,7 @@ class ProjectorTomography(Procedure):
     complement: Encoding = attrs.field(converter=_unscaled)
     schedule: SubspaceSchedule
     memory: Memory = attrs.field(default=Memory(), converter=as_memory)
+    sector: Data | None = attrs.field(default=None, kw_only=True, metadata={"data": True})
 
     @classmethod
     def from_projector(cls, projector: Any, *sizes: Any, **options: Any) -> ProjectorTomography:

@@ -181,8 +181,8 @@ def _ask_about_empty_cells(lines: list[Line], is_table: bool) -> None:
     has_tabs = any("\t" in line.text.strip() for line in whole)
     is_dense = any(isinstance(line.terms[0].word, str) for line in whole)
     for line in lines:
-        is_open = re.search(r"\"\"|''", line.text) or (has_tabs and "\t" in line.text)
-        is_open = is_open or (_DELIMITER.search(line.text) and not are_closed)
+        is_open = bool(re.search(r"\"\"|''", line.text)) or (has_tabs and "\t" in line.text)
+        is_open = is_open or (bool(_DELIMITER.search(line.text)) and not are_closed)
         if line.form == "word" and (is_table or is_open):
             raise line.refusal("has a word and no weight; write its weight, even if that is 1")
         if line.form == "number" and is_dense and is_open:

@@ -161,6 +161,7 @@ def field_role(owner: str, field: str) -> tuple[str, str] | None:
 
 _PLAN = {
     "eta": "error of the stored matrix",
+    "eta_S": "error of the encoding that keeps the guess's sector",
     "r": "relative gap of the stored matrix",
     "r_f": "the same where the top eigenvalue is least",
     "mu": "keep bits of alias sampling",
