@@ -136,7 +136,12 @@ def crossover_cases() -> str:
     rows = []
     for name, growth, memory, toffolis in cases:
         header, *found = studies.crossover(
-            growth.problem, None, memory, entry_toffolis=toffolis, entry_decay=growth.entry_decay
+            growth.problem,
+            None,
+            memory,
+            hardware=PARALLEL,
+            entry_toffolis=toffolis,
+            entry_decay=growth.entry_decay,
         ).table()
         rows += [(name, *row) for row in found]
     return table(("Matrix", *header), rows)

@@ -71,7 +71,8 @@ class Plan:
 
     def with_stages(self, stages: Iterable[dict[str, Any]]) -> Plan:
         """With the table of stages, unless a symbol leaves open how many there are."""
-        if is_symbolic(count(self.bloq).matrix_queries, count(self.bloq).circuit_runs):
+        counts = count(self.bloq)
+        if is_symbolic(counts.matrix_queries, counts.circuit_runs):
             return self
         return attrs.evolve(self, parameters=self.parameters | {"stages": list(stages)})
 

@@ -11,6 +11,8 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
+from qeig_bloqs.numerals import power_of_two
+
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi chi psi "
     "omega Delta Lambda"
@@ -128,9 +130,11 @@ def latex(e: Any, digits: int = 6, *, inline: bool = False) -> str:
 
 def value(number: float, *, typeset: bool = False) -> str:
     """An input or a limit: a large power of two as such, and a float to six digits."""
-    if isinstance(number, int) and number > 1000 and number.bit_count() == 1:
-        power = number.bit_length() - 1
-        return f"2^{{{power}}}" if typeset else f"2^{power}"
+    exponent = "^{{{}}}" if typeset else "^{}"
+    return power_of_two(number, 2**10, exponent.format, lambda x: _six_digits(x, typeset))
+
+
+def _six_digits(number: float, typeset: bool) -> str:
     if isinstance(number, int) and number < 10**7:
         return str(number)
     mantissa, _, exponent = f"{number:.6g}".partition("e")

@@ -63,6 +63,7 @@ def scaling_estimates(
     sizes: Iterable[int] = DEFAULT_SIZES,
     *,
     methods: Sequence[str] | None = None,
+    known: Iterable[Estimate] = (),
     **options: Any,
 ) -> list[Estimate]:
     """Each method at each size. The problem grows as `studies.Growth` describes.
@@ -70,13 +71,15 @@ def scaling_estimates(
     Args:
         sizes: those too small for the problem's promises are left out.
         methods: by default, all that apply.
+        known: estimates with these options, to be used again where their problem comes up.
         options: passed on to `estimate`.
     """
     growth = Growth(problem)
     problems = [growth.at(d) for d in sizes if d >= growth.least_size]
     methods = methods or applicable_methods(problem)
+    made = {(cost.problem, cost.method): cost for cost in known if not cost.problem.has_data}
     return [
-        estimate(resized, method, **in_comparison(method, options))
+        made.get((resized, method)) or estimate(resized, method, **in_comparison(method, options))
         for method in methods
         for resized in problems
     ]

@@ -144,11 +144,12 @@ class Findings:
         growth = Growth(self.problem)
         further = DENSE_SIZES if growth.is_dense else SPARSE_SIZES
         sizes = sorted({self.problem.d, *further})
+        known = [cost for cost in self.estimates if cost.model == Memory()]
         costs = [
             cost
             for method in self.choices.methods
             for cost in plots.scaling_estimates(
-                self.problem, sizes, methods=[method], **self.choices.keywords(method)
+                self.problem, sizes, methods=[method], known=known, **self.choices.keywords(method)
             )
         ]
         yield (
@@ -192,6 +193,12 @@ class Findings:
             "More factories let gates run in parallel. A square has one factory. At a star every "
             f"layer takes the reaction time, {duration(self.choices.hardware.reaction_seconds)}."
         )
+        if len({(e.method, e.encoding) for e in costs}) > len({e.method for e in costs}):
+            yield (
+                "The curves of one method differ in their encoding as well as their memory. It is "
+                "chosen for fewest queries where reads are free, and otherwise for fewest "
+                "Toffolis, so a paid memory can be the shallower. Name one to compare them alike."
+            )
         yield Image.of(plots.frontier_plot(costs), "Run time against physical qubits")
         ends = [(e, machine) for e in costs for machine in (e.frontier()[0], e.frontier()[-1])]
         rows = [
