@@ -37,6 +37,15 @@ def test_the_gap_and_the_overlap_are_measured_in_the_sector(problem):
     assert "particle number 4" in problem.notes[0] and f"{lowest:.7g}" in problem.notes[1]
 
 
+def test_a_vector_picks_the_sector_despite_the_noise_of_floats():
+    guess = 1e-16 * np.random.default_rng(0).normal(size=64)
+    guess[STATES] = VECTORS[:, 0] + VECTORS[:, 3] / 2
+    problem = qe.Problem.from_matrix(HUBBARD, which="smallest", guess=guess, delta=0.001)
+    assert problem.sector.particles == 4 and problem.overlap == pytest.approx(0.8**0.5)
+    result = qe.run(problem, task="eigenvalue", precision=0.01, seed=0)
+    assert result.eigenvalues == pytest.approx(LEVELS[:1], abs=0.01)
+
+
 def test_a_copy_follows_its_own_guess(problem):
     for guess in (None, "100100"):
         fresh = qe.Problem.from_matrix(

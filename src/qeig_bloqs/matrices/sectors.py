@@ -82,7 +82,7 @@ def _mask(word: str, letters: str) -> int:
 def joined(terms: PauliTerms, guess: np.ndarray, noise: float = _FLOAT_NOISE) -> np.ndarray:
     """The basis states that entries above the noise join to those of the guess."""
     matrix = PauliMatrix(terms.words, terms.coefficients)
-    return matrix.reached(guess != 0, noise * _largest_weight(terms))
+    return matrix.reached(np.abs(guess) > _FLOAT_NOISE, noise * _largest_weight(terms))
 
 
 def is_kept_by_each_word(terms: PauliTerms, states: np.ndarray) -> bool:
