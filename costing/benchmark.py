@@ -5,6 +5,7 @@ import bisect
 import functools
 import importlib.metadata
 import json
+import math
 import os
 import platform
 import re
@@ -24,6 +25,7 @@ import tables
 from pages import figure
 
 import qeig_bloqs as qe
+from qeig_bloqs import studies
 from qeig_bloqs.bloqs.encodings import EntrywiseEncoding
 from qeig_bloqs.bloqs.estimation import GaussianPhaseEstimation
 from qeig_bloqs.bloqs.states import GaussianWindowState, KPStatePreparation
@@ -149,6 +151,24 @@ def tomography() -> Iterator[Line]:
     yield from _totals("tomography", cases)
 
 
+def span() -> Iterator[Line]:
+    def queries(d: int, q: int = 1) -> int:
+        return qe.estimate(Problem(d, 0.1, q=q), "tomography").matrix_queries
+
+    for q, before, limit in ((1, 1.99e16, 1.5e15), (3, 5.03e17, 1e16)):
+        ours = queries(2**20, q)
+        line = _fewer(f"Matrix queries for any entries, q = {q}, against 0.2", ours, before, 1)
+        yield line._replace(target=f"at most {figure(limit)}", met=ours <= limit)
+    exponent = math.log2(queries(2**200) / queries(2**100)) / 100
+    measure = "Their exponent from d = 2^100 to 2^200"
+    yield Line(measure, f"{exponent:.3f}", "1.61", target="at most 1.51", met=exponent <= 1.51)
+    found = studies.crossover(tables.DENSE, "tomography", "qram").find(
+        "tomography", "qram", "queries"
+    )
+    measure = "The d past which they are fewer than a classical method's"
+    yield Line(measure, str(found), "2^85", target="at most 2^48", met=found.d <= 2**48)
+
+
 def gates() -> Iterator[Line]:
     cost = qe.estimate(Problem(2**20, 0.1, max_entry=2**-8), "tomography")
     for name, total, limit in (
@@ -161,10 +181,11 @@ def gates() -> Iterator[Line]:
 
 
 def auto() -> Iterator[Line]:
+    others = "entrywise", "sparse", "span", "banded"
     costs = (tables.encoding_queries(problem) for problem in tables.REGIMES.values())
-    pairs = [(found["auto"], min(found["entrywise"], found["sparse"])) for found in costs]
-    ours, plain = max(pairs, key=lambda pair: pair[0] / pair[1])
-    yield _within("Queries of `auto` against the cheaper plain encoding, at worst", ours, plain, 1)
+    pairs = [(found["auto"], min(found[name] for name in others)) for found in costs]
+    ours, best = max(pairs, key=lambda pair: pair[0] / pair[1])
+    yield _within("Queries of `auto` against the best named encoding, at worst", ours, best, 1)
 
 
 def estimate() -> Iterator[Line]:
@@ -244,12 +265,12 @@ def size() -> Iterator[Line]:
 ROWS: dict[str, Callable[[], Iterator[Line]]] = {
     row.__name__: row
     for row in (
-        *(preparation, encoding, phase, gaussian, tomography, gates, auto),
+        *(preparation, encoding, phase, gaussian, tomography, span, gates, auto),
         *(estimate, commands, counting, emulator, cirq, size),
     )
 }
 #: The quick rows that count and time nothing. regenerate.py redoes them, and a test checks them.
-COUNTED = ("preparation", "gaussian", "tomography", "gates", "auto")
+COUNTED = ("preparation", "gaussian", "tomography", "span", "gates", "auto")
 
 
 def measured(name: str) -> list[str]:

@@ -1,19 +1,26 @@
 """The span encoding against numpy, and each lemma of its derivation on explicit subspaces."""
 
+import random
+
 import numpy as np
 import pytest
+import sympy
 from scipy.linalg import hadamard, null_space
 
 import qeig_bloqs as qe
 from qeig_bloqs.bloqs.core.data import Data
 from qeig_bloqs.bloqs.encodings import ReflectionProjector, SpanEncoding
 from qeig_bloqs.bloqs.encodings.span import EXACT_DIMENSION
+from qeig_bloqs.bloqs.encodings.span_price import span_price
 from qeig_bloqs.bloqs.memory import EntryOracle, Memory
-from qeig_bloqs.costs.logical import count
-from qeig_bloqs.numerics import span
+from qeig_bloqs.choices import MEMORIES
+from qeig_bloqs.costs.logical import count, logical_qubits
+from qeig_bloqs.costs.short import Short
+from qeig_bloqs.numerics import prices, span
 from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.simulation import block
 from qeig_bloqs.simulation.span import is_wide
+from tests.support.bounds import pick
 from tests.support.gates import padded
 from tests.support.oracles import Diagonal
 
@@ -138,6 +145,34 @@ def test_the_work_per_unit_of_norm_is_a_constant_times_the_root_of_a_rows_length
     assert count(sparse).matrix_queries == 2 * count(dense).matrix_queries
 
 
+@pytest.mark.parametrize("seed", range(24))
+def test_the_short_formula_bounds_alpha_and_a_controlled_use(seed):
+    rng = random.Random(seed)
+    d, error, is_complex = int(pick(rng, 2**10, 2**200)), pick(rng, 1e-12, 0.1), seed % 3 == 0
+    sparsity = int(pick(rng, 1, d)) if seed % 2 else None
+    largest, memory = pick(rng, 0.01 / (sparsity or d), 1), Memory(rng.choice(MEMORIES[:4]))
+    encoding = SpanEncoding.from_sizes(
+        d, error, memory, sparsity=sparsity, max_entry=largest, is_complex=is_complex
+    )
+    names, counted = prices.Names(), count(form := encoding.adjoint().controlled())
+    price, ancillas = span_price(
+        memory, largest, prices.eps, names, by_slot=bool(sparsity), is_complex=is_complex
+    )
+    pairs = {cost: (getattr(price, cost), getattr(counted, cost)) for cost in prices.ADDITIVE}
+    pairs |= {
+        "alpha": (prices.alpha, encoding.alpha),
+        "qubits": (price.qubits, logical_qubits(form)),
+        "ancillas": (ancillas, encoding.ancilla_bitsize),
+    }
+    formula = Short.of({cost: x for cost, (x, _) in pairs.items()}, frozenset(pairs), {}, names, {})
+    found = formula.evaluate({prices.d: d, prices.s: sparsity or d, prices.eps: error})
+    assert [cost for cost, (_, value) in pairs.items() if not value <= found[cost]] == []
+    if (sparsity or d) * largest >= 2**10:
+        assert (
+            found["alpha"] * found["matrix_queries"] < 1.2 * encoding.alpha * counted.matrix_queries
+        )
+
+
 @pytest.mark.parametrize(
     ("make", "message"),
     [
@@ -168,3 +203,15 @@ def test_every_ordering_and_task_runs_on_it(asked, options):
     problem = qe.Problem.from_matrix(family("complex", 6) + 0.3 * np.eye(6), eps=0.05, **asked)
     result = qe.run(problem, "tomography", seed=0, encoding="span", **options)
     assert result.estimate.encoding == "span" and result.error <= 0.05
+
+
+def test_auto_with_symbols_names_its_choice_and_the_papers_schedule_keeps_its_own():
+    eps, d = sympy.Symbol("epsilon", positive=True), sympy.Symbol("d", positive=True, integer=True)
+    problem = qe.Problem(2**30, 0.1)
+    exact, symbolic = (qe.estimate(x, "tomography") for x in (problem, qe.Problem(2**30, 0.1, eps)))
+    assert exact.encoding == symbolic.encoding == "span"
+    assert symbolic.matrix_queries.subs(eps, 0.01) == pytest.approx(exact.matrix_queries, rel=1e-12)
+    assert any("counts are for span" in note for note in symbolic.notes)
+    notes = qe.estimate(qe.Problem(d, 0.1), "tomography", task="eigenvalue").notes
+    assert any("for entrywise" in note and "encoding='span'" in note for note in notes)
+    assert qe.estimate(problem, "tomography", schedule="paper").encoding == "entrywise"

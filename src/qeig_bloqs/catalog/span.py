@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 
+import attrs
 import numpy as np
 
 from qeig_bloqs.bloqs.encodings import SpanEncoding
@@ -13,7 +14,8 @@ from qeig_bloqs.catalog import parts
 from qeig_bloqs.catalog.entry import Entry
 from qeig_bloqs.costs.short import Short, of_price
 from qeig_bloqs.numerics.arrays import Array
-from qeig_bloqs.numerics.prices import Names, eps
+from qeig_bloqs.numerics.outward import rounded_outward
+from qeig_bloqs.numerics.prices import Names, alpha, eps
 
 _CLAIM = r"\tilde O(\sqrt{s}\,(s/\epsilon)^{o(1)}) \text{ queries per unit of } \alpha"
 _CROSSED = np.array([[0, 0.3 - 0.4j], [0.3 + 0.4j, 0]])
@@ -26,7 +28,10 @@ def _small(matrix: Array, sparsity: int | None = None) -> SpanEncoding:
 def _formula(memory: Memory, *, by_slot: bool) -> Short:
     names = Names()
     price, _ = span_price(memory, 1, eps, names, by_slot=by_slot, is_complex=False)
-    return of_price(price, qubits=price.qubits, bounds="CQW", names=names)
+    formula = of_price(price, qubits=price.qubits, bounds="CQW", names=names)
+    # No cost depends on α, so it is rounded as if it were one.
+    _, kept = rounded_outward({"alpha": alpha}, {"alpha"}, names)
+    return attrs.evolve(formula, names={**formula.names, **kept}, meanings=names.meanings)
 
 
 ENTRIES = [

@@ -170,7 +170,7 @@ class SpanEncoding(Encoding):
     def build(self, c: Circuit) -> None:
         oracle, polynomial, eps = self.oracle, self.design.polynomial, self.rotation_eps
         is_dense, uniform_bits = oracle.sparsity is None, oracle.format.magnitude_bits - 1
-        slot, uniform, loop, side, sign = c["ancilla"].split(oracle.column_bits, uniform_bits, 1, 1)
+        slot, uniform, loop, sign, side = c["ancilla"].split(oracle.column_bits, uniform_bits, 1, 1)
         address = slot + c["system"] if is_dense else c["system"] + slot  # The input is a column.
         wires = {"address": address, "uniform": uniform, "loop": loop, "side": side, "sign": sign}
         phases, tilt = PhaseSequence(c, polynomial, sign, eps), None

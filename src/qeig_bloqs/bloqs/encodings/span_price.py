@@ -5,10 +5,12 @@ from __future__ import annotations
 import attrs
 import sympy
 
+from qeig_bloqs.bloqs.encodings.prices import magnitude_bits
 from qeig_bloqs.bloqs.memory.models import Memory
+from qeig_bloqs.bloqs.memory.prices import position_oracle, read_and_erase
 from qeig_bloqs.bloqs.memory.table import Table
 from qeig_bloqs.numerics import prices
-from qeig_bloqs.numerics.prices import D, Expr, Names, Price, S, ln, log2, n, n_s, sqrt
+from qeig_bloqs.numerics.prices import D, Expr, Names, Price, S, ln, n, n_s, sqrt
 from qeig_bloqs.numerics.span import ANGLE_SHARE, ENTRY_SHARE, FILL, KAPPA, RIPPLE_SHARE
 
 #: For η ≤ 1/10, the bound on the norm, and μ.
@@ -32,7 +34,7 @@ def _alpha_and_steps(slots: Expr, largest: Expr, error: Expr, names: Names) -> E
     beta = names.define("B_A", _NORM**2 * (1 + sqrt(_ROW_WEIGHT / largest)) * (2 + inverse))
     decay = names.define("L_A", ln(2 * beta / (RIPPLE_SHARE * (1 - ENTRY_SHARE) * error)))
     excess = (1 + 1 / (8 * KAPPA - 1)) / (2 * KAPPA) + 2 * _NORM * inverse
-    names.define("alpha", beta * sqrt(KAPPA / 2) / FILL * sqrt(decay + excess))
+    names.define("alpha", beta * sqrt(KAPPA / 2) / FILL * sqrt(decay + excess), "the normalisation")
     return decay * condition / 2
 
 
@@ -49,20 +51,16 @@ def span_price(
     """
     slots, slot_bits = (S, n_s) if by_slot else (D, n)
     steps = _alpha_and_steps(slots, sympy.sympify(largest), error, names)
-    bits = prices.bits(sqrt(2 if is_complex else 1) * slots / (ENTRY_SHARE * error))
+    bits = magnitude_bits(1, ENTRY_SHARE * error / slots, is_complex=is_complex)
     bits = names.define("F_A", bits, "the bits of an entry's magnitude")
 
-    def lookup(width: Expr) -> Price:
-        both = memory.read_price(D * slots, width) + (erase := memory.erase_price(D * slots, width))
-        return attrs.evolve(both, matrix_queries=2, qubits=erase.qubits)
-
-    entries = lookup(2 * bits + 2 if is_complex else bits + 1)
-    step = entries + Price(toffoli=4 * bits + 14, rotations=4)
+    entries = read_and_erase(D * slots, 2 * bits + 2 if is_complex else bits + 1, memory)
+    step = entries + Price(toffoli=4 * bits + 14, rotations=4, matrix_queries=2)
     qubits = n + slot_bits / 2 + 5 * bits + 24 + entries.qubits
     if is_complex:
         step, qubits = step + Price(toffoli=2 * bits + 4), qubits + slot_bits
     if by_slot:
-        positions = lookup(log2(D * S))
+        positions = position_oracle(memory)
         has_junk = memory.block_bits(Table(D * S, n + n_s)) != 0
         step += (2 if has_junk else 1) * positions + Price(toffoli=2 * n + 3 * n_s + 2)
         qubits += positions.qubits
