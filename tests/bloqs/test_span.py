@@ -166,7 +166,8 @@ def test_the_short_formula_bounds_alpha_and_a_controlled_use(seed):
     }
     formula = Short.of({cost: x for cost, (x, _) in pairs.items()}, frozenset(pairs), {}, names, {})
     found = formula.evaluate({prices.d: d, prices.s: sparsity or d, prices.eps: error})
-    assert [cost for cost, (_, value) in pairs.items() if not value <= found[cost]] == []
+    for cost, (_, value) in pairs.items():
+        assert value <= found[cost] * (1 + 1e-12), cost  # A tree's qubits outrun a float's bits.
     if (sparsity or d) * largest >= 2**10:
         assert (
             found["alpha"] * found["matrix_queries"] < 1.2 * encoding.alpha * counted.matrix_queries

@@ -25,6 +25,7 @@ from qeig_bloqs.bloqs.encodings import (
     InnerProductReflection,
     Product,
     ReflectionProjector,
+    SpanEncoding,
     Sum,
 )
 from qeig_bloqs.bloqs.encodings.algebra import BlockReflection, PaddedIdentity
@@ -223,6 +224,16 @@ def test_the_last_of_thirty_bits_of_a_comparison_counts():
     np.testing.assert_allclose(right, parts.SPIKED[0] / 0.8, atol=2**-30 * 1.001, rtol=0)
     with mutated(LessThan, inclusive):
         np.testing.assert_allclose(abs(np.diag(block(WIDE_ROW)) - right), 2**-30, rtol=1e-3)
+
+
+def test_the_last_of_thirty_bits_of_the_span_encodings_rounding_counts():
+    def inclusive(bloq, c, start):
+        if bloq.bitsize > 20:
+            c.steps.insert(start, Call(X, {"q": c["y"][bloq.bitsize - 1]}))
+
+    encoding = SpanEncoding(EntryOracle.from_matrix(parts.SPIKED, 30), 1e-3)
+    with mutated(LessThan, inclusive), pytest.raises(GateError, match="EdgePhase"):
+        block(encoding)
 
 
 def test_the_last_of_thirty_bits_of_one_angle_counts():
