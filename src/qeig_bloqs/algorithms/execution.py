@@ -25,8 +25,8 @@ from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation.backend import Backend
 from qeig_bloqs.simulation.cirq_backend import CirqBackend
 from qeig_bloqs.simulation.emulator import Emulator
-from qeig_bloqs.simulation.given import narrowed
 from qeig_bloqs.simulation.sector_forms import SectorForms
+from qeig_bloqs.simulation.user_encodings import narrowed
 
 #: A run with more rounds in sequence than this would take days on either backend.
 MAX_ROUNDS = 2_000_000

@@ -150,7 +150,7 @@ def of_encoding(given: Any, q: int, which: str) -> tuple[Operator, MatrixData | 
     from qualtran import DecomposeNotImplementedError, DecomposeTypeError
 
     from qeig_bloqs.bloqs.core.encoding import as_encoding
-    from qeig_bloqs.simulation.given import given_block
+    from qeig_bloqs.simulation.user_encodings import given_block
 
     _require_hermitian_order(which)
     if not hasattr(given, "signal_state"):

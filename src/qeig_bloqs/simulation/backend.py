@@ -17,7 +17,7 @@ from qeig_bloqs.bloqs.estimation.search import GroverSearch
 from qeig_bloqs.costs.logical import Counts, count
 from qeig_bloqs.errors import TooLargeError
 from qeig_bloqs.simulation.actions import words
-from qeig_bloqs.simulation.given import narrowed
+from qeig_bloqs.simulation.user_encodings import narrowed
 
 #: Numpy's multinomial sampler counts in 64 bits.
 MAX_SAMPLES = 2**62

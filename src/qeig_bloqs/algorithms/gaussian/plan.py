@@ -21,7 +21,7 @@ from qeig_bloqs.algorithms.plan import (
     matrix_error,
     stored_error,
 )
-from qeig_bloqs.algorithms.stages import Row, stage
+from qeig_bloqs.algorithms.stage_row import Row, stage
 from qeig_bloqs.bloqs.core.data import required
 from qeig_bloqs.bloqs.core.procedure import Independent
 from qeig_bloqs.bloqs.estimation.inner_product import InnerProductEstimator

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from qeig_bloqs.algorithms.stages import Row, stage
+from qeig_bloqs.algorithms.stage_row import Row, stage
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenstate
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.procedure import Independent

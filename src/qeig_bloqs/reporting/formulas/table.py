@@ -13,6 +13,7 @@ from qualtran import Bloq
 from qeig_bloqs import options
 from qeig_bloqs.algorithms.estimates import Estimate, estimate
 from qeig_bloqs.algorithms.registry import method_named
+from qeig_bloqs.algorithms.tomography.encodings import kind_of
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory, memory_model
 from qeig_bloqs.catalog import ENTRIES
 from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Entry, Sizes
@@ -249,12 +250,13 @@ def formulas(
             f"the formula of --task {task} is that of a problem; give a file, or a black box as "
             "in --d 2^20 --gap 0.1 --alpha 10 --encoding-toffolis 1000"
         )
-    if encoding == "pauli":
+    kind = None if encoding == "auto" else kind_of(encoding)
+    if kind is not None and not kind.reads_entries:
         raise InputError(
-            "--encoding pauli needs a Hamiltonian; give its file and --paulis, or ask for "
-            "pauli_encoding by name"
+            f"--encoding {encoding} needs a Hamiltonian; give its file and --paulis, or ask for "
+            f"{encoding}_encoding by name"
         )
-    if bands is not None and encoding not in ("auto", "banded"):
+    if bands is not None and kind is not None and "bands" not in kind.options:
         raise InputError("a number of bands goes with --encoding banded")
     values = None if problem is None else SYMBOLS.substitutions(sizes_of(problem, LARGE, model))
     if values is not None and is_symbolic(*values.values()):

@@ -1,4 +1,4 @@
-"""The table from which a reader can redo a plan's count by hand."""
+"""A row of the table from which a reader can redo a plan's count by hand."""
 
 from __future__ import annotations
 
