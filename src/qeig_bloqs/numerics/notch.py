@@ -9,33 +9,65 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qeig_bloqs.numerics.polynomials import Polynomial
-from qeig_bloqs.numerics.symbolic import Int, Real, ceil, maximum
+from qeig_bloqs.numerics.symbolic import Int, Real, ceil, ln, maximum, named, sqrt
 
-#: The kernel's peak, and its value where the notch crosses 0. They give the least degree per
-#: squared `FLOOR`, to which the cost of refinement is proportional, to within 1%.
-_PEAK, _CROSSING = 19, 9
-_BETA, _BETA_ZERO = math.acosh(_PEAK), math.acosh(_CROSSING)
-#: The degree times the zero's distance from 0, and times its distance from the edge, at most.
-_ZERO = math.sqrt(_BETA**2 - _BETA_ZERO**2)
-_FLANK = _BETA - _ZERO
-
+#: The kernel's value where the notch of one vector crosses 0. It gives the least degree per squared
+#: floor, to which the cost of refinement is proportional, to within 1%.
+_CROSSING = 9
 #: The share of its height that the notch gives up, so that its phases can be solved.
 _MARGIN = 1e-3
-#: The least value outside the notch, with room for the error of the phases.
-FLOOR = (_CROSSING - 1) / (_PEAK - _CROSSING) - 2 * _MARGIN
-#: The zero lies at most this many widths from 0.
-OFFSET = _ZERO / _FLANK
+#: The notch is never further from 0 than this times its degree and the distance from its zero.
+SLOPE = 1.11
 
-#: With fewer, one step in the degree would raise the cost by a third or more.
-_LEAST_HALF_DEGREE = 4
+
+def _acosh(x: Real) -> Real:
+    return ln(x + sqrt(x**2 - 1))
+
+
+@attrs.frozen
+class Shape:
+    """The notch's proportions. With q vectors it ripples about √q times less than with one."""
+
+    vectors: Int = 1
+
+    @property
+    def crossing(self) -> Real:
+        return _CROSSING * sqrt(self.vectors)
+
+    @property
+    def margin(self) -> Real:
+        return _MARGIN / sqrt(self.vectors)
+
+    @property
+    def beta(self) -> Real:
+        return named("beta_n", _acosh(2 * self.crossing + 1))
+
+    @property
+    def _zero(self) -> Real:
+        return sqrt(self.beta**2 - _acosh(self.crossing) ** 2)
+
+    @property
+    def flank(self) -> Real:
+        """The degree times the distance from the zero to the edge, at most."""
+        return named("f_n", self.beta - self._zero)
+
+    @property
+    def offset(self) -> Real:
+        """The zero lies at most this many widths from 0."""
+        return self.beta / self.flank - 1
+
+    @property
+    def floor(self) -> Real:
+        """The least value outside the notch, with room for the error of the phases."""
+        return named("c_n", (self.crossing - 1) / (self.crossing + 1) - 2 * self.margin)
 
 
 @attrs.frozen
 class Notch(Polynomial):
-    """Rises from −1 at x = 0 through 0 at ±`zero`, and is at least `FLOOR` from `width` beyond it.
+    """Rises from −1 at x = 0 through 0 at ±`zero`, and keeps to its floor from `width` beyond it.
 
-    It is (9 − K)/10 for Dolph's kernel K(x) = T_2n(√(1 − x²)/√(1 − h²)) with K(0) = 19. The degree
-    is 1.43/width, and at least 8.
+    It is (k − K)/(k + 1) for Dolph's kernel K(x) = T_2n(√(1 − x²)/√(1 − h²)) with K(0) = 2k + 1,
+    where k = 9√q. For one vector the floor is 0.798, and the degree is 1.43/width and at least 8.
 
     Args:
         error: the tolerance of its phases.
@@ -43,15 +75,17 @@ class Notch(Polynomial):
 
     width: Real
     error: Real
+    shape: Shape = Shape()
     parity = 0
 
     @property
     def half_degree(self) -> Int:
-        return maximum(ceil(_FLANK / (2 * self.width)), _LEAST_HALF_DEGREE)
+        # With fewer than β, one step in the degree would raise the cost by a third or more.
+        return ceil(maximum(self.shape.flank / (2 * self.width), self.shape.beta))
 
     @property
     def phase_tolerance(self) -> float:
-        return min(self.error, _MARGIN)
+        return float(min(self.error, self.shape.margin))
 
     @property
     def zero(self) -> float:
@@ -59,14 +93,16 @@ class Notch(Polynomial):
 
     def inverse(self, value: float) -> float:
         """The x > 0 inside the notch at which it takes this value."""
-        level = math.acosh(_CROSSING - (_PEAK - _CROSSING) * value / (1 - _MARGIN))
-        peak, here = _BETA / self.degree, level / self.degree
+        shape = self.shape
+        level = math.acosh(shape.crossing - (shape.crossing + 1) * value / (1 - shape.margin))
+        peak, here = shape.beta / self.degree, level / self.degree
         return math.sqrt(math.sinh(peak - here) * math.sinh(peak + here)) / math.cosh(peak)
 
     def __call__(self, x: ArrayLike) -> NDArray[np.float64]:
-        peak, points = _BETA / self.degree, np.minimum(np.abs(x), 1)
+        shape = self.shape
+        peak, points = shape.beta / self.degree, np.minimum(np.abs(x), 1)
         # sinh² of the kernel's angle inside the notch, and −sin² of it outside.
         square = (math.tanh(peak) - points) * (math.tanh(peak) + points) * math.cosh(peak) ** 2
         inside = np.cosh(self.degree * np.arcsinh(np.sqrt(np.maximum(square, 0))))
         outside = np.cos(self.degree * np.arcsin(np.sqrt(np.clip(-square, 0, 1))))
-        return (1 - _MARGIN) * (_CROSSING - inside * outside) / (_PEAK - _CROSSING)
+        return (1 - shape.margin) * (shape.crossing - inside * outside) / (shape.crossing + 1)

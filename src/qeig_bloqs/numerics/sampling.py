@@ -16,6 +16,70 @@ def _solve(slow: Real, fast: Real, error: Real) -> Real:
     return ((slow + sqrt(slow**2 + 4 * fast * error)) / (2 * error)) ** 2
 
 
+def form_count(columns: Int, parts: int) -> Int:
+    """The quadratic forms that determine a Hermitian matrix."""
+    return columns**2 if parts == 2 else ceil(columns * (columns + 1) / 2)
+
+
+def form_errors(columns: Int, parts: int) -> Int:
+    """A matrix that is put together from quadratic forms errs by this many times what they do.
+
+    An entry off the diagonal carries twice a form's error in each of its parts.
+    """
+    return 1 + (columns - 1) * (parts + 1)
+
+
+@attrs.frozen
+class Whitening:
+    """A measurement of the Gram matrix of the filtered vectors, which are then made alike.
+
+    Attributes:
+        columns: how many vectors are measured.
+        level: the norm that the estimate gives each new vector, once it is filtered.
+        error: allowed in each measured norm, rounded angles included.
+        delta: the chance that any of them is further off.
+    """
+
+    columns: Int
+    level: Real
+    error: Real
+    delta: Real
+
+    @property
+    def rounding_error(self) -> Real:
+        return self.error / 8
+
+    @property
+    def estimate_error(self) -> Real:
+        return 7 * self.error / 8
+
+
+@attrs.frozen
+class Round:
+    """One estimate of a filter applied to each of the current vectors.
+
+    Attributes:
+        leak: the most that the filter may keep of what it is to remove.
+        amplifications: the rounds of amplitude amplification.
+        samples: per vector, and again for imaginary parts.
+        bound: after the round: from below on the overlap if growth is amplified, from above on
+            tan θ if it is plain, and on sin θ in refinement.
+        step: the multiple of the amplified estimate that a round of refinement subtracts.
+        columns: how many vectors are estimated.
+        scale: in amplified growth, a bound on the norm of all the estimates.
+        whitening: what is measured before the round, if anything.
+    """
+
+    leak: Real
+    amplifications: Int
+    samples: Int
+    bound: Real
+    step: float | None = None
+    columns: Int = attrs.field(kw_only=True)
+    scale: Real | None = attrs.field(default=None, kw_only=True)
+    whitening: Whitening | None = attrs.field(default=None, kw_only=True)
+
+
 @attrs.frozen
 class SamplingNoise:
     """The error matrix E of estimating several vectors, one per column, independently.
@@ -87,6 +151,22 @@ class SamplingNoise:
         inside, inside_fast = self._inside(rank, weight)
         return ceil(_solve(slow + inside, fast + inside_fast, target - fixed))
 
+    def inside_samples(self, error: Real, rank: Int) -> Int:
+        """Samples for ‖ΠEZ‖ ≤ error and ‖ΠE‖ ≤ error·√(columns/rank), but for 5δ/12.
+
+        The scrambling flattens the range of Π too, so a sample has little of its length in it.
+        """
+        t = ln(12 * self.columns / self.delta)
+        peak = minimum(self.size, 2 * ln(48 * self.size * self.columns * rank / self.delta))
+        slow = sqrt(t * rank * self.parts * (1 + self.norm**2 * peak))
+        return ceil(_solve(slow, 2 * t * (sqrt(rank * peak) + 1) / 3, error))
+
+    def for_amplified(self, fixed: Real, target: Real, inside: Real, rank: Int) -> Int:
+        """Samples for ‖X + E‖ ≤ target and for `inside_samples`, but for 11δ/12."""
+        own = attrs.astuple(self, recurse=False)
+        whole = self.needed(fixed, target, 0, rank, plain=False)
+        return maximum(whole, inside_samples(*own, inside, rank))
+
     def state_samples(self, error: Real) -> Int:
         """Samples per part for ‖E‖ ≤ error, if E is one column. It uses Bousquet's inequality."""
         variance, t = self._variance(self.delta / 3), ln(6 / self.delta)
@@ -104,3 +184,8 @@ def samples(*values: Real) -> Int:
 @folded("plain_samples")
 def plain_samples(*values: Real) -> Int:
     return SamplingNoise(*values[:5]).plain_samples(*values[5:])
+
+
+@folded("inside_samples")
+def inside_samples(*values: Real) -> Int:
+    return SamplingNoise(*values[:5]).inside_samples(*values[5:])

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import itertools
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qeig_bloqs.algorithms.tomography.bloq import Thresholding, TopEigenstate, TopEigenvectors
+from qeig_bloqs.algorithms.tomography.forms import compressed
 from qeig_bloqs.algorithms.tomography.projectors import paper_basis, top_vector, tuned_basis
 from qeig_bloqs.bloqs.core.data import required, with_inputs
 from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeEstimation
-from qeig_bloqs.bloqs.estimation.eigenvalues import Bisection, RayleighRitz
+from qeig_bloqs.bloqs.estimation.eigenvalues import Bisection
 from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling, SignedSearch
 from qeig_bloqs.bloqs.tomography.projectors import ProjectorTomography
 from qeig_bloqs.bloqs.tomography.vector import VectorTomography
@@ -47,26 +47,6 @@ def sampled_eigenvalue(bloq: EigenvalueSampling, backend: Backend) -> float:
     shot = bloq.sample
     values = bloq.encoding.alpha * np.cos([backend.phase(shot) for _ in range(bloq.runs)])
     return float(values[np.argmax(bloq.side * values if bloq.side else np.abs(values))])
-
-
-def compressed(ritz: RayleighRitz, backend: Backend) -> Matrix:
-    """The estimate of W†AW."""
-    basis = required(ritz.basis).array
-
-    def form(vector: Matrix) -> float:
-        phase = backend.phase(ritz.form(ritz.tree.holding(vector)))
-        return float(ritz.encoding.alpha * (2 * AmplitudeEstimation.amplitude(phase) - 1))
-
-    result = np.diag([form(column) for column in basis.T]).astype(
-        complex if ritz.is_complex else float
-    )
-    for i, j in itertools.combinations(range(ritz.q), 2):
-        mean = (result[i, i] + result[j, j]) / 2
-        result[i, j] = form(basis[:, i] + basis[:, j]) - mean
-        if ritz.is_complex:
-            result[i, j] += 1j * (form(basis[:, i] - 1j * basis[:, j]) - mean)
-        result[j, i] = np.conj(result[i, j])
-    return result
 
 
 def _threshold(how: Thresholding, backend: Backend) -> float:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from qeig_bloqs.algorithms.method import Method
 from qeig_bloqs.algorithms.plan import Plan
-from qeig_bloqs.algorithms.tomography import driver, projectors, states
+from qeig_bloqs.algorithms.tomography import driver, forms, projectors, states
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenstate, TopEigenvectors
 from qeig_bloqs.algorithms.tomography.plan import plan
 from qeig_bloqs.algorithms.tomography.thresholds import working_threshold
@@ -48,7 +48,7 @@ class Tomography(Method):
         Bisection: driver.eigenvalue,
         SignedSearch: driver.signed_eigenvalue,
         EigenvalueSampling: driver.sampled_eigenvalue,
-        RayleighRitz: driver.compressed,
+        RayleighRitz: forms.compressed,
         TopEigenvectors: driver.eigenvectors,
         TopEigenstate: driver.eigenstate,
     }

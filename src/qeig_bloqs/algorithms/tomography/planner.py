@@ -15,6 +15,8 @@ from qeig_bloqs.algorithms.plan import (
     least_overlap,
 )
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenvectors
+from qeig_bloqs.algorithms.tomography.cheapest import Cheapest
+from qeig_bloqs.algorithms.tomography.encodings import KINDS
 from qeig_bloqs.algorithms.tomography.searches import (
     shift,
 )
@@ -24,6 +26,7 @@ from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.estimation.eigenvalues import (
     RayleighRitz,
 )
+from qeig_bloqs.bloqs.tomography.pencil import PencilTomography
 from qeig_bloqs.bloqs.tomography.projectors import (
     PaperProjectorTomography,
     ProjectorTomography,
@@ -32,15 +35,12 @@ from qeig_bloqs.bloqs.tomography.projectors import (
 from qeig_bloqs.bloqs.tomography.vector import VectorTomography
 from qeig_bloqs.bloqs.transforms.notch import NotchFilter
 from qeig_bloqs.bloqs.transforms.projector import Projector
-from qeig_bloqs.numerics import notch
+from qeig_bloqs.numerics import pencil
 from qeig_bloqs.numerics.subspace_schedule import SubspaceSchedule
-from qeig_bloqs.numerics.symbolic import Real, maximum, minimum
+from qeig_bloqs.numerics.symbolic import Real, is_symbolic, maximum, minimum
 
 #: A search finer than this would widen the projectors' band by under 2%.
 _FINEST_SLACK = 1 / 128
-
-#: The share of ε by which the notch's solved phases may move it.
-_PHASE_SHARE = 1 / 100
 
 _THRESHOLD_NOTE = (
     "A threshold does not say where the eigenvalue is. Without one, a search finds that, which "
@@ -72,7 +72,7 @@ class VectorsPlanner(Planner):
         return maximum(minimum(balanced, THRESHOLD_SLACK), _FINEST_SLACK)
 
     def _paper_subspace(
-        self, encoding: Encoding, working: Encoding, width: Real, failure: dict[str, Real]
+        self, working: Encoding, width: Real, failure: dict[str, Real]
     ) -> tuple[Any, dict[str, Any]]:
         problem, projector = self.problem, Projector(working, width, self.paper_error / 2)
         subspace = PaperProjectorTomography(
@@ -92,53 +92,93 @@ class VectorsPlanner(Planner):
         }
 
     def _schedule(self, delta: Real) -> SubspaceSchedule:
-        problem, floor = self.problem, notch.FLOOR if self.notched else None
+        problem = self.problem
         d, wanted = problem.dimension, (SCHEDULE_SHARE * self.eps, delta, problem.is_complex)
         if problem.overlap is not None:
-            return SubspaceSchedule.for_guess(d, *wanted, least_overlap(problem), floor)
-        if floor is None:
-            return SubspaceSchedule.derive(d, problem.q, *wanted)
-        return SubspaceSchedule.for_one(d, *wanted, floor)
+            return SubspaceSchedule.for_guess(d, *wanted, least_overlap(problem))
+        if self.notched:
+            return SubspaceSchedule.for_one(d, *wanted)
+        return SubspaceSchedule.derive(d, problem.q, *wanted)
+
+    @property
+    def _gap(self) -> Real:
+        """That of the encoded matrix, at the least."""
+        return self.problem.gap * (1 - 4 * ROUNDING_CAP)
+
+    @property
+    def _side(self) -> int:
+        return direction(self.problem) * shift(self.problem)
 
     def _one_vector(
-        self, encoding: Encoding, projector: Projector, failure: dict[str, Real]
+        self, encoding: Encoding, projector: Projector, variants: Cheapest, delta: Real
     ) -> VectorTomography:
-        problem, schedule = self.problem, self._schedule(failure["subspace"])
-        gap = problem.gap * (1 - 4 * ROUNDING_CAP)
-        doubt = THRESHOLD_SLACK if self.locates else 0
+        problem, doubt = self.problem, THRESHOLD_SLACK if self.locates else 0
+        notch = NotchFilter(encoding, self._gap, pencil.phase_error(variants.schedule.eps, 1))
         return VectorTomography(
             projector,
-            NotchFilter(encoding, gap, _PHASE_SHARE * schedule.eps),
-            schedule,
+            notch,
+            variants.by_notches(notch, delta),
             self.memory,
-            side=direction(problem) * shift(problem),
+            side=self._side,
             rise=problem.gap * (1 / 2 + doubt) - shift(problem),
             locates=self.locates,
-            estimates_delta=failure["notch"],
+            estimates_delta=delta,
+        )
+
+    def _by_threshold(self, projector: Projector, variants: Cheapest) -> ProjectorTomography:
+        schedule = variants.by_threshold
+        complement = attrs.evolve(projector, error=schedule.complement_error, complement=True)
+        return ProjectorTomography(projector, complement, schedule, self.memory)
+
+    def _block(
+        self, encoding: Encoding, projector: Projector, variants: Cheapest, delta: Real
+    ) -> ProjectorTomography:
+        """With a notch for each vector, if that takes fewer uses than one threshold filter."""
+        q, error = self.problem.q, pencil.phase_error(variants.schedule.eps, self.problem.q)
+        notch = NotchFilter(encoding, pencil.notch_gap(self._gap, q), error, vectors=q)
+        if (pays := variants.notches_pay(notch, delta)) == 0:
+            return self._by_threshold(projector, variants)
+        return PencilTomography(
+            projector,
+            notch,
+            variants.by_notches(notch, delta),
+            self.memory,
+            side=self._side,
+            estimates_delta=delta,
+            otherwise=self._by_threshold(projector, variants) if is_symbolic(pays) else None,
+            pays=pays,
         )
 
     def _tuned_subspace(
-        self, encoding: Encoding, working: Encoding, width: Real, failure: dict[str, Real]
+        self,
+        name: str,
+        encoding: Encoding,
+        working: Encoding,
+        width: Real,
+        failure: dict[str, Real],
     ) -> tuple[Any, dict[str, Any]]:
         projector = Projector(working, width, SubspaceSchedule.projector_error)
-        subspace: Any
+        variants = Cheapest(self._schedule(failure["subspace"]), width / working.alpha)
+        subspace: ProjectorTomography
         if self.notched:
-            subspace = self._one_vector(encoding, projector, failure)
+            subspace = self._one_vector(encoding, projector, variants, failure["notch"])
+        elif variants.schedule.is_block and KINDS[name].is_hermitian(self.problem):
+            subspace = self._block(encoding, projector, variants, failure["notch"])
         else:
-            schedule = self._schedule(failure["subspace"])
-            complement = Projector(working, width, schedule.complement_error, complement=True)
-            subspace = ProjectorTomography(projector, complement, schedule, self.memory)
+            subspace = self._by_threshold(projector, variants)
+        if subspace.schedule.floor is None:
+            del failure["notch"]
         schedule, last = subspace.schedule, subspace.schedule.last
         filters = (
-            leaking(projector, schedule.first_growth.leak),
+            leaking(projector, schedule.growth(0).leak),
             leaking(subspace.complement, last.leak),
         )
         first_degree, last_degree = (cast(Projector, f).polynomial.degree for f in filters)
         return subspace, {
-            "iterations": schedule.grows * (schedule.growths + 1) + schedule.halvings + 1,
+            "iterations": schedule.growth_count + schedule.halvings + 1,
             "candidates": schedule.candidates,
             "columns": schedule.columns,
-            "growth_rounds": schedule.grows * (schedule.growths + 1),
+            "growth_rounds": schedule.growth_count,
             "refinement_rounds": schedule.halvings + 1,
             "refinement_samples": last.samples,
             "growth_projector_degree": first_degree,
@@ -155,8 +195,6 @@ class VectorsPlanner(Planner):
         else:
             shares = {"subspace": 0.8, "threshold": 0.05, "eigenvalues": 0.03, "notch": 0.02}
             failure = self.failure(**shares)
-            if not self.notched:
-                del failure["notch"]
             accuracy = {
                 "tomography": SCHEDULE_SHARE * problem.eps,
                 "entry rounding": problem.eps / 19,
@@ -164,8 +202,10 @@ class VectorsPlanner(Planner):
             if problem.q == 1 and not self.notched:
                 notes = (_THRESHOLD_NOTE,)
         thresholding, width = self.threshold(working, failure)
-        learn = self._paper_subspace if self.paper else self._tuned_subspace
-        subspace, parameters = learn(encoding, working, width, failure)
+        if self.paper:
+            subspace, parameters = self._paper_subspace(working, width, failure)
+        else:
+            subspace, parameters = self._tuned_subspace(name, encoding, working, width, failure)
         parameters["eigenvalue_error"] = eigenvalue_error(problem, self.rounding)
         ritz = RayleighRitz(
             encoding,

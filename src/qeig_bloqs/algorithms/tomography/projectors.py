@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, cast
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from qeig_bloqs.algorithms.tomography.forms import compressed, polarised
 from qeig_bloqs.algorithms.tomography.states import amplified, refined
 from qeig_bloqs.bloqs.core.data import required
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeEstimation
+from qeig_bloqs.bloqs.tomography.pencil import PencilTomography
 from qeig_bloqs.bloqs.tomography.projectors import PaperProjectorTomography, ProjectorTomography
+from qeig_bloqs.bloqs.tomography.states import AmplifiedTomography
 from qeig_bloqs.bloqs.tomography.vector import RATIO_ERROR, VectorTomography
 from qeig_bloqs.bloqs.transforms.notch import NotchFilter
 from qeig_bloqs.bloqs.transforms.projector import Projector
 from qeig_bloqs.errors import AbortError
-from qeig_bloqs.numerics.notch import FLOOR
+from qeig_bloqs.numerics.sampling import Round
 from qeig_bloqs.simulation.backend import Backend
 
 Matrix = NDArray[Any]
@@ -71,22 +75,71 @@ def paper_basis(bloq: PaperProjectorTomography, backend: Backend) -> Matrix:
     return _leading(np.transpose(results), 1 / 14, bloq.rank)
 
 
+def _norm(shot: Shot, backend: Backend) -> float:
+    return AmplitudeEstimation.amplitude(backend.phase(shot))
+
+
+def _estimates(
+    bloq: ProjectorTomography, estimators: Iterable[AmplifiedTomography], backend: Backend
+) -> Matrix:
+    """As columns, without the padding."""
+    found = np.transpose([amplified(estimator, backend) for estimator in estimators])
+    return _kept(bloq, found[: bloq.schedule.d])
+
+
+def _whitened(bloq: ProjectorTomography, round: Round, vectors: Matrix, backend: Backend) -> Matrix:
+    """The combinations whose filtered images are longest, shortened until those are alike."""
+    schedule, level = bloq.schedule, required(round.whitening).level
+    gram = polarised(
+        lambda vector: _norm(bloq.length(round, vector), backend) ** 2, vectors, schedule.is_complex
+    )
+    squares, turn = (part[..., -schedule.rank :] for part in np.linalg.eigh(gram))
+    return vectors @ turn * (level / np.sqrt(np.maximum(squares, level**2)))
+
+
+def _shrunk(vectors: Matrix, scale: float) -> Matrix:
+    """Only a run that has failed exceeds the scale. Its vectors must still fit their trees."""
+    return vectors / max(scale, float(np.linalg.norm(vectors, 2)))
+
+
 def _grown(bloq: ProjectorTomography, vectors: Matrix, backend: Backend) -> Matrix:
     schedule = bloq.schedule
+    scale = schedule.start_norm if schedule.is_block else 0
     for round in schedule.growth_rounds():
-        columns = np.linalg.qr(vectors)[0].T
-        images = [amplified(bloq.growth(round, column), backend) for column in columns]
-        vectors = _kept(bloq, np.transpose(images)[: schedule.d])
+        vectors = np.linalg.qr(vectors)[0] if round.scale is None else _shrunk(vectors, scale)
+        if round.whitening is not None:
+            vectors = _whitened(bloq, round, vectors, backend)
+        estimators = (bloq.growth(round, column) for column in vectors.T)
+        vectors, scale = _estimates(bloq, estimators, backend), round.scale
         backend.end_round(vectors)
     return _leading(vectors, schedule.rank_cut, schedule.rank)
 
 
+def _turned(
+    bloq: PencilTomography, index: int, basis: Matrix, backend: Backend
+) -> tuple[Matrix, list[ProjectorTomography]]:
+    """Vectors whose parts in the range are eigenvectors, and for each the bloq with its notch."""
+    pencil = bloq.pencil(index)
+    weighted, plain = (compressed(ritz.within(basis), backend) for ritz in bloq.matrices(index))
+    squares, turn = np.linalg.eigh(plain)
+    turn = turn / np.sqrt(np.maximum(squares, pencil.level))
+    values, rotation = np.linalg.eigh(turn.conj().T @ weighted @ turn)
+    zeros = map(pencil.eigenvalue, values)
+    notches = (bloq.notch.at(zero, bloq.side or (1 if zero > 0 else -1)) for zero in zeros)
+    vectors = np.sqrt(pencil.level) * basis @ turn @ rotation
+    return vectors, [attrs.evolve(bloq, complement=notch) for notch in notches]
+
+
 def _refined(bloq: ProjectorTomography, basis: Matrix, backend: Backend) -> Matrix:
-    for round in bloq.schedule.refinement_rounds() if basis.size else ():
-        residuals = [amplified(bloq.refinement(round, column), backend) for column in basis.T]
-        basis = np.linalg.qr(
-            basis - round.step * _kept(bloq, np.transpose(residuals)[: len(basis)])
-        )[0]
+    schedule = bloq.schedule
+    if not basis.size or (schedule.has_pencil and basis.shape[1] < schedule.rank):
+        return basis
+    for index, round in enumerate(schedule.refinement_rounds()):
+        owners = [bloq] * basis.shape[1]
+        if isinstance(bloq, PencilTomography):
+            basis, owners = _turned(bloq, index, basis, backend)
+        estimators = (b.refinement(round, x) for b, x in zip(owners, basis.T, strict=True))
+        basis = np.linalg.qr(basis - round.step * _estimates(bloq, estimators, backend))[0]
         backend.end_round(basis)
     return basis
 
@@ -101,10 +154,6 @@ def tuned_basis(bloq: ProjectorTomography, backend: Backend, guess: Matrix | Non
         else _gaussian(backend, shape, schedule.is_complex)
     )
     return _refined(bloq, _grown(bloq, start, backend), backend)
-
-
-def _norm(shot: Shot, backend: Backend) -> float:
-    return AmplitudeEstimation.amplitude(backend.phase(shot))
 
 
 def _with_notch_placed(
@@ -123,7 +172,7 @@ def _with_notch_placed(
     if bloq.locates:
         notched, plain = (_norm(shot, backend) for shot in placed(side, top).locating(tree))
         # The least value that the notch can have there keeps the zero outside the spectrum.
-        value = min(max(notched / plain - RATIO_ERROR * bloq.schedule.eps, 0), FLOOR)
+        value = min(max(notched / plain - RATIO_ERROR * bloq.schedule.eps, 0), bloq.schedule.floor)
         top -= (notch.polynomial.inverse(value) - notch.polynomial.zero) * notch.scale
     return placed(side, top)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,9 +12,11 @@ from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.procedure import Independent
 from qeig_bloqs.bloqs.estimation.eigenvalues import Bisection
 from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling, SignedSearch
+from qeig_bloqs.bloqs.tomography.pencil import PencilTomography
 from qeig_bloqs.bloqs.tomography.projectors import ProjectorTomography
 from qeig_bloqs.bloqs.tomography.vector import VectorTomography
 from qeig_bloqs.costs.logical import count
+from qeig_bloqs.numerics.sampling import form_count
 
 
 def _estimates(name: str, shot: Shot, runs: int = 1) -> Row:
@@ -40,13 +43,19 @@ def _subspace(bloq: ProjectorTomography) -> Iterator[Row]:
             "start", bloq.overlap(bloq.tree(schedule.growth_bits)), schedule.candidates
         )
     for round in schedule.growth_rounds():
-        yield sampled("growth", bloq.growth(round), schedule.columns, round.bound)
+        if round.whitening is not None:
+            forms = form_count(round.whitening.columns, schedule.parts)
+            yield _estimates("whitening", bloq.length(round), forms)
+        tangent = round.bound if round.scale is None else math.sqrt(round.bound**-2 - 1)
+        yield sampled("growth", bloq.growth(round), round.columns, tangent)
     if isinstance(bloq, VectorTomography):
         tree = bloq.tree(schedule.refinement_bits)
         shots = bloq.locating(tree) if bloq.locates else ()
         for shot in (bloq.side_test(tree), *shots) if bloq.side == 0 else shots:
             yield _estimates("notch", shot)
-    for round in schedule.refinement_rounds():
+    for index, round in enumerate(schedule.refinement_rounds()):
+        for ritz in bloq.matrices(index) if isinstance(bloq, PencilTomography) else ():
+            yield _estimates("notch", ritz.form(ritz.tree), ritz.forms)
         yield sampled("refinement", bloq.refinement(round), schedule.rank, round.bound)
 
 

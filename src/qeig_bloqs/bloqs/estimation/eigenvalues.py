@@ -23,6 +23,7 @@ from qeig_bloqs.bloqs.states.window import GaussianWindowState
 from qeig_bloqs.bloqs.transforms.evolution import HamiltonianSimulation
 from qeig_bloqs.bloqs.transforms.projector import Projector
 from qeig_bloqs.numerics import kp_tree
+from qeig_bloqs.numerics.sampling import form_count, form_errors
 from qeig_bloqs.numerics.symbolic import (
     Int,
     Real,
@@ -34,6 +35,9 @@ from qeig_bloqs.numerics.symbolic import (
     minimum,
     sqrt,
 )
+
+#: The share of a quadratic form's error that its estimate takes. Rounded angles take the rest.
+FORM_SHARE = 0.9
 
 
 @attrs.frozen(cache_hash=True)
@@ -250,12 +254,11 @@ class RayleighRitz(Procedure):
     @property
     def forms(self) -> Int:
         """How many quadratic forms are estimated."""
-        return self.q**2 if self.is_complex else ceil(self.q * (self.q + 1) / 2)
+        return form_count(self.q, 1 + self.is_complex)
 
     @property
     def _form_error(self) -> Real:
-        # An entry off the diagonal carries twice a form's error in each of its parts.
-        return self.error / (1 + (self.q - 1) * (3 if self.is_complex else 2))
+        return self.error / form_errors(self.q, 1 + self.is_complex)
 
     @property
     def tree(self) -> KPStatePreparation:
@@ -266,7 +269,7 @@ class RayleighRitz(Procedure):
     def form(self, tree: KPStatePreparation) -> Shot:
         """The circuit run that estimates u†Au, for the u that `tree` prepares."""
         state = ReflectionProjector(InnerProductEncoding(tree, Product(self.encoding, tree)))
-        margin = 0.9 * self._form_error / (2 * self.encoding.alpha)
+        margin = FORM_SHARE * self._form_error / (2 * self.encoding.alpha)
         share = self.delta / self.forms
         return self.shot(AmplitudeEstimation.of(state, margin, share, trimmed=self.trimmed))
 

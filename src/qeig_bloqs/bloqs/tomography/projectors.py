@@ -7,11 +7,13 @@ from typing import Any
 import attrs
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
-from qeig_bloqs.bloqs.core.data import Data
+from qeig_bloqs.bloqs.core.data import Data, required
 from qeig_bloqs.bloqs.core.encoding import Encoding, as_encoding
+from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.layers import repeat
 from qeig_bloqs.bloqs.core.procedure import Independent, Procedure, independently
 from qeig_bloqs.bloqs.encodings.algebra import BlockReflection, Product, ReflectionProjector
+from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeEstimation
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
 from qeig_bloqs.bloqs.tomography.states import (
@@ -22,7 +24,8 @@ from qeig_bloqs.bloqs.tomography.states import (
 from qeig_bloqs.bloqs.transforms.projector import Projector
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics import kp_tree
-from qeig_bloqs.numerics.subspace_schedule import Round, SubspaceSchedule
+from qeig_bloqs.numerics.sampling import Round, form_count
+from qeig_bloqs.numerics.subspace_schedule import SubspaceSchedule
 from qeig_bloqs.numerics.symbolic import (
     Int,
     Real,
@@ -211,10 +214,11 @@ class ProjectorTomography(Procedure):
         halves = ReflectionProjector(reflection), ReflectionProjector(reflection, complement=True)
         return cls(*halves, schedule, as_memory(memory))
 
-    def tree(self, angle_bits: Int) -> KPStatePreparation:
+    def tree(self, angle_bits: Int, *, subnormalised: bool = False) -> KPStatePreparation:
         """The preparation of one of the vectors, without its data."""
+        schedule = self.schedule
         return KPStatePreparation(
-            self.schedule.d, angle_bits, self.memory, self.schedule.is_complex
+            schedule.d, angle_bits, self.memory, schedule.is_complex, subnormalised
         )
 
     def estimator(
@@ -227,37 +231,63 @@ class ProjectorTomography(Procedure):
         )
 
     def _estimator(
-        self, operator: Encoding, tree: KPStatePreparation, r: Round
+        self, operator: Encoding, tree: KPStatePreparation, r: Round, vector: Any
     ) -> AmplifiedTomography:
+        tree = tree if vector is None else tree.holding(vector)
         return self.estimator(leaking(operator, r.leak), tree, r.amplifications, r.samples)
 
     def growth(self, round: Round, vector: Any = None) -> AmplifiedTomography:
         """One vector's part of a round of growth."""
-        tree = self.tree(self.schedule.growth_bits)
-        return self._estimator(
-            self.projector, tree if vector is None else tree.holding(vector), round
+        schedule, scaled = self.schedule, round.scale is not None
+        bits = schedule.amplified_bits if scaled else schedule.growth_bits
+        return self._estimator(self.projector, self.tree(bits, subnormalised=scaled), round, vector)
+
+    def length(self, round: Round, vector: Any = None) -> Shot:
+        """Estimates the norm of one filtered vector, for the whitening before this round."""
+        schedule, whitening = self.schedule, required(round.whitening)
+        bits = schedule.angle_bits(whitening.rounding_error, subnormalised=True)
+        tree = self.tree(bits, subnormalised=True)
+        state = Product(
+            leaking(self.projector, round.leak), tree if vector is None else tree.holding(vector)
         )
+        share = whitening.delta / form_count(whitening.columns, schedule.parts)
+        return self.shot(AmplitudeEstimation.of(state, whitening.estimate_error, share))
 
     def refinement(self, round: Round, vector: Any = None) -> AmplifiedTomography:
         """One vector's part of a round of refinement."""
-        tree = self.tree(self.schedule.refinement_bits)
-        return self._estimator(
-            self.complement, tree if vector is None else tree.holding(vector), round
-        )
+        tree = self.tree(self.schedule.refinement_bits, subnormalised=self.schedule.has_pencil)
+        return self._estimator(self.complement, tree, round, vector)
+
+    def _grow_once(self, c: Circuit, round: Round) -> None:
+        if round.whitening is not None:
+            forms = form_count(round.whitening.columns, self.schedule.parts)
+            independently(c, self.length(round), forms)
+        independently(c, self.growth(round), round.columns)
 
     def _grow(self, c: Circuit) -> None:
-        schedule = self.schedule
+        schedule, amplified = self.schedule, self.schedule.amplified_growth
         with c.part("growth"):
             for _ in c.when(schedule.grows):
-                independently(c, self.growth(schedule.first_growth), schedule.columns)
+                for _ in c.when(schedule.amplified):
+                    self._grow_once(c, amplified.first)
+                    self._grow_once(c, amplified.second)
+                    for index in c.each(amplified.later - 1):
+                        self._grow_once(c, amplified.step(index))
+                for _ in c.when(1 - schedule.amplified):
+                    self._grow_once(c, schedule.first_growth)
                 for index in c.each(schedule.growths):
-                    independently(c, self.growth(schedule.growth(index)), schedule.columns)
+                    self._grow_once(c, schedule.growth(index))
+
+    def _before_refinement(self, c: Circuit, index: Int) -> None:
+        """What is measured before each round of refinement: here, nothing."""
 
     def _refine(self, c: Circuit) -> None:
         schedule = self.schedule
         with c.part("refinement"):
             for index in c.each(schedule.halvings):
+                self._before_refinement(c, index)
                 independently(c, self.refinement(schedule.halving(index)), schedule.rank)
+            self._before_refinement(c, schedule.halvings)
             independently(c, self.refinement(schedule.last), schedule.rank)
 
     def build(self, c: Circuit) -> None:

@@ -96,6 +96,17 @@ class AmplitudeAmplification(Transformed):
             for _ in c.when(self.rounds):
                 repeat(c, GroverStep(self.encoding, self.input_bits), self.rounds, **wires)
 
+    def closed_product(self, forms: Forms, vector: Array) -> Array | None:
+        if self.input_bits is not None:
+            return None
+        left, values, right = forms.singular(self.encoding)
+        spectrum = forms.spectrum(self.encoding)
+        values = np.append(values, 0 if spectrum is None else spectrum.padding)
+        gains = np.sin((2 * self.rounds + 1) * np.arcsin(np.clip(values, -1, 1)))
+        inside, outside = vector[: len(right)], vector[len(right) :]
+        inside = left @ (gains[:-1] * (inside.conj() @ right).conj())
+        return np.concatenate([inside, gains[-1] * outside])
+
     def closed_state(self, forms: Forms) -> Array | None:
         if self.input_bits != 0:
             return None

@@ -21,7 +21,7 @@ from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS, Rotation
 from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.transforms.qsvt import QSVT
 from qeig_bloqs.numerics.arrays import Array, padded
-from qeig_bloqs.numerics.notch import OFFSET, Notch
+from qeig_bloqs.numerics.notch import Notch, Shape
 from qeig_bloqs.numerics.symbolic import Int, Real
 
 #: The zero may lie this many gaps beyond ±1, where rounding can put an eigenvalue.
@@ -103,6 +103,7 @@ class NotchFilter(Composed):
     Args:
         error: the tolerance of its phases.
         side: 1 if the other eigenvalues lie below `zero`, and −1 if above.
+        vectors: how many vectors are refined together. With more, it is flatter and longer.
     """
 
     encoding: Encoding = attrs.field(converter=as_encoding)
@@ -111,12 +112,13 @@ class NotchFilter(Composed):
     zero: float | None = data_field()
     side: int | None = data_field()
     rotation_eps: Real = DEFAULT_ROTATION_EPS
+    vectors: Int = 1
 
     diagram_label = Label("U_F", "block-encodes a filter that removes the wanted eigenvector")
 
     @property
     def _reach(self) -> Real:
-        return 1 + (OFFSET + _OVERHANG) * self.gap
+        return 1 + (Shape(self.vectors).offset + _OVERHANG) * self.gap
 
     @property
     def scale(self) -> Real:
@@ -125,7 +127,7 @@ class NotchFilter(Composed):
 
     @property
     def polynomial(self) -> Notch:
-        return Notch(self.gap / self.scale, self.error)
+        return Notch(self.gap / self.scale, self.error, Shape(self.vectors))
 
     def at(self, zero: float, side: int) -> NotchFilter:
         """With its zero here, or as near as an eigenvalue can be."""

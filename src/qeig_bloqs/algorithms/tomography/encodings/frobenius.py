@@ -51,6 +51,9 @@ class Frobenius(EncodingKind[FrobeniusEncoding]):
     def parameters(self, encoding: FrobeniusEncoding) -> dict[str, object]:
         return {"matrix_angle_bits": encoding.angle_bits}
 
+    def is_hermitian(self, problem: Problem) -> bool:
+        return False
+
     def notes(self, problem: Problem, encoding: FrobeniusEncoding) -> tuple[str, ...]:
         return ("The frobenius encoding first builds KP-trees of all d² entries, at no charge.",)
 

@@ -63,6 +63,10 @@ class EncodingKind(abc.ABC, Generic[E]):
     def parameters(self, encoding: E) -> Mapping[str, object]:
         """Its part of the plan's parameters."""
 
+    def is_hermitian(self, problem: Problem) -> bool:
+        """Whether the encoded block is exactly Hermitian, however it is rounded."""
+        return True
+
     def notes(self, problem: Problem, encoding: E) -> tuple[str, ...]:
         """What a reader of the estimate has to be told."""
         return ()

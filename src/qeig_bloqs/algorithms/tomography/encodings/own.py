@@ -36,6 +36,10 @@ class Own(EncodingKind[GivenEncoding]):
     def parameters(self, encoding: GivenEncoding) -> dict[str, object]:
         return describe_given(encoding)
 
+    def is_hermitian(self, problem: Problem) -> bool:
+        operator = operator_of(problem)
+        return operator is None or operator.is_hermitian
+
     def notes(self, problem: Problem, encoding: GivenEncoding) -> tuple[str, ...]:
         operator = operator_of(problem)
         return () if operator is None else given_notes(operator, encoding)
