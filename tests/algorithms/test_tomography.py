@@ -112,7 +112,10 @@ def test_50_trials_on_the_worst_spectrum(q):
     ("name", "values"), [("q", (4, 32)), ("gap", (0.1, 0.0125)), ("eps", (1e-3, 1.25e-4))]
 )
 def test_queries_grow_about_linearly(name, values):
-    first, second = (queries(attrs.evolve(REFERENCE, **{name: value})) for value in values)
+    problem = REFERENCE
+    if name == "q":  # The small matrices cost q³, which is negligible only at a larger d.
+        problem = attrs.evolve(problem, d=2**40, max_entry=2**-18)
+    first, second = (queries(attrs.evolve(problem, **{name: value})) for value in values)
     assert 0.8 < math.log(second / first) / math.log(8) < 1.15
 
 

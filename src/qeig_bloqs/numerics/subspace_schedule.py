@@ -246,7 +246,9 @@ class SubspaceSchedule:
         # The early rounds are the dearest, and get the most of δ.
         share = _GROWTH * (1 / 2 ** (index + 2) + 1 / (2 * self.growths))
         columns = self._either(self.columns, self.rank) if self.is_block else 1
-        return self._growth(columns, overlap, norm, tangent / _GAIN, _LEAK, share)
+        # The round before the last goes no further than to where the last starts.
+        reached = maximum(tangent / _GAIN, _GROWN * _GAIN ** positive(self.growths - 1 - index))
+        return self._growth(columns, overlap, norm, reached, _LEAK, share)
 
     @property
     def rank_cut(self) -> float:

@@ -10,6 +10,7 @@ import functools
 from collections.abc import Callable, Iterable
 
 import attrs
+import sympy
 
 from qeig_bloqs.bloqs.encodings.black_box import BlackBoxEncoding
 from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeEstimation
@@ -123,6 +124,31 @@ def notch_steps(*values: Real) -> int:
 @folded("notches_pay")
 def notches_pay(*values: Real) -> int:
     return int(_by_notches(*values)[0] < _by_threshold(values[0], *values[4:])[0])
+
+
+def legend() -> dict[str, tuple[Real, str]]:
+    """A call of each choice, and its meaning."""
+    w, alpha, gap, chance, *sizes = sympy.symbols("w alpha g c d q epsilon delta z R m a r y")
+    return {
+        "amplifies": (
+            amplifies(w, *sizes),
+            "1 if amplified growth takes fewer uses than plain growth, for filters of width w, "
+            "and a start of R candidates or m columns with the overlap a and the norms r; z is 1 "
+            "for a complex matrix, and y for a guess",
+        ),
+        "threshold_steps": (
+            threshold_steps(w, *sizes),
+            "whichever of 1 and 2 rounds to a halving takes fewer uses, with a threshold filter",
+        ),
+        "notch_steps": (
+            notch_steps(w, alpha, gap, chance, *sizes),
+            "the same with notches for the gap g, which are misplaced with the chance c",
+        ),
+        "notches_pay": (
+            notches_pay(w, alpha, gap, chance, *sizes),
+            "1 if those take fewer uses than the threshold filter",
+        ),
+    }
 
 
 @attrs.frozen

@@ -55,7 +55,7 @@ STAGES = {
     "growth": (
         "Growth",
         "samples of the amplified projected vectors",
-        "Estimate them, orthonormalise, store the trees",
+        "Estimate them, rescale or orthonormalise, store the trees",
     ),
     "notch": ("Filter", f"{_NORM} the filtered vector", "Put the filter's zero at the eigenvalue"),
     "refinement": ("Refinement", _RESIDUAL, "Subtract it, orthonormalise, store the trees"),

@@ -8,9 +8,10 @@ from typing import Any
 import attrs
 import sympy
 
+from qeig_bloqs.algorithms.tomography import cheapest
 from qeig_bloqs.bloqs.memory.unary import branch_nodes
 from qeig_bloqs.bloqs.transforms.prices import series_degree
-from qeig_bloqs.numerics import jacobi_anger, kernel, sampling, symbolic
+from qeig_bloqs.numerics import jacobi_anger, kernel, random_block, sampling, symbolic
 from qeig_bloqs.numerics.symbolic import Name, ceil, ceil_log2
 
 #: The five costs, under the names that an `Estimate` gives them.
@@ -107,6 +108,20 @@ def functions() -> dict[str, Function]:
         "plain_samples": Function(
             sampling.plain_samples(*noise), "the same by the triangle inequality"
         ),
+        "inside_samples": Function(
+            sampling.inside_samples(*noise[:5], *noise[6::2]),
+            "the samples at which the noise in q dimensions stays below T",
+        ),
+        "least_singular_value": Function(
+            random_block.least_singular_value(noise[8], x, noise[4], noise[3]),
+            "what that of a Gaussian matrix of q rows and q − 1 + x columns exceeds, but for a "
+            "chance δ",
+        ),
+        "greatest_length": Function(
+            random_block.greatest_length(x, noise[4], noise[3]),
+            "the 2-norm that x Gaussians exceed with the chance δ",
+        ),
+        **{name: Function(*choice) for name, choice in cheapest.legend().items()},
         "beta": Function(
             kernel.lobe_parameter(y),
             "the degree per unit of width of a smoothed step with ripple y: the root β of "
@@ -202,9 +217,21 @@ _PLAN = {
     "m": "random vectors",
     "m_s": "random vectors beyond q − 1",
     "a_0": "overlap of the random vectors",
-    "T_1": "tangent after the first round of growth",
-    "K_g": "later rounds of growth",
-    "K_r": "rounds or epochs that halve the error",
+    "r_0": "longest part of a random vector in the range",
+    "r_m": "typical part of a random vector in the range",
+    "x_a": "1 if growth is amplified",
+    "x_n": "1 if each vector has a notch",
+    "a_1": "overlap after the first amplified round",
+    "K_a": "later amplified rounds",
+    "T_1": "tangent before the rounds that halve it",
+    "K_g": "rounds of growth that halve the tangent",
+    "K_r": "rounds or epochs that lower the error, before the last",
+    "k_r": "rounds of refinement that halve the error",
+    "beta_n": "log of twice the peak of the notch's kernel",
+    "f_n": "degree of the notch per unit of width",
+    "c_n": "floor of the notch",
+    "N_f": "rounds that steepen the matrix in the pencil",
+    "b_h": "bits per angle during amplified growth",
     "f_last": "factor by which the last round lowers the error",
     "b_g": "bits per angle during growth",
     "b_r": "bits per angle during refinement",
