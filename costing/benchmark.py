@@ -143,9 +143,9 @@ def gaussian() -> Iterator[Line]:
 def tomography() -> Iterator[Line]:
     small = functools.partial(Problem, 2**20, 0.1, max_entry=2**-8)
     cases = {
-        "": (small(), 1e14),
-        " for `largest`": (small(which="largest"), 2e14),
-        " for q = 3": (small(q=3), 2e15),
+        "": (small(), 6e13),
+        " for `largest`": (small(which="largest"), 6e13),
+        " for q = 3": (small(q=3), 4e14),
         " for karate": (Problem.from_matrix(KARATE), 2e8),
     }
     yield from _totals("tomography", cases)

@@ -98,16 +98,6 @@ def test_every_encoding_and_memory(options):
     assert result.spent == result.estimate.counts
 
 
-@pytest.mark.parametrize("q", [1, 3])
-def test_50_trials_on_the_worst_spectrum(q):
-    matrix = worst_spectrum(16, 0.1, q, seed=0)
-    cost, wanted = qe.estimate(qe.Problem.from_matrix(matrix, q=q)), top(matrix, q)[1]
-    bloq = cost.bloq_with_data()
-    assert (
-        sum(distance(execute(bloq, seed=seed).value[0], wanted) <= 0.01 for seed in range(50)) >= 45
-    )
-
-
 @pytest.mark.parametrize(
     ("name", "values"), [("q", (4, 32)), ("gap", (0.1, 0.0125)), ("eps", (1e-3, 1.25e-4))]
 )

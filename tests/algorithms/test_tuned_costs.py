@@ -19,9 +19,9 @@ ENTRYWISE = {"encoding": "entrywise"}
     ("problem", "options", "most"),
     [
         (DENSE, {"method": "gaussian"}, 2e15),
-        (SMALL, ENTRYWISE, 1e14),
-        (attrs.evolve(SMALL, which="largest"), ENTRYWISE, 2e14),
-        (attrs.evolve(SMALL, q=3), ENTRYWISE, 2e15),
+        (SMALL, ENTRYWISE, 6e13),
+        (attrs.evolve(SMALL, which="largest"), ENTRYWISE, 6e13),
+        (attrs.evolve(SMALL, q=3), ENTRYWISE, 4e14),
         (KARATE, {}, 2e8),
         (attrs.evolve(DENSE, d=1000, delta=1e-4, sparsity=30), {"method": "gaussian"}, math.inf),
         (qe.Problem(100, 0.2, q=2, sparsity=5, is_complex=True), {"encoding": "sparse"}, math.inf),

@@ -1,10 +1,11 @@
 """The probability bounds behind the tuned schedules, against sampling and exact distributions."""
 
+import attrs
 import numpy as np
 import pytest
 from scipy import stats
 
-from qeig_bloqs.numerics import gaussian_window, notch
+from qeig_bloqs.numerics import gaussian_window, notch, random_block
 from qeig_bloqs.numerics.polynomials import Threshold
 from qeig_bloqs.numerics.power_schedule import RESTART_NORM, PowerSchedule
 from qeig_bloqs.numerics.subspace_schedule import SubspaceSchedule
@@ -128,20 +129,20 @@ def test_a_random_block_has_the_planned_overlap(rank, is_complex):
         gaussians = (gaussians + 1j * rng.normal(size=shape)) / np.sqrt(2)
     smallest = np.linalg.svd(gaussians, compute_uv=False)[:, -1] / np.sqrt(d)
     assert np.mean(smallest < schedule.overlap) <= 0.1
-    assert np.median(smallest) < 4 * schedule.overlap
+    assert np.median(smallest) < 2.5 * schedule.overlap
 
 
 @pytest.mark.parametrize("d", [2, 3, 2**30])
 def test_one_of_the_candidates_is_good(d):
     poor = stats.beta(1 / 2, (d - 1) / 2).cdf(1 / d)
-    assert poor ** SubspaceSchedule.for_one(d, 0.1, 0.03, False, 0.8).candidates <= 0.008
+    assert poor ** SubspaceSchedule.for_one(d, 0.1, 0.03, False).candidates <= 0.008
 
 
-@pytest.mark.parametrize("rank", [1, 3])
-def test_growth_and_refinement_with_the_worst_filters_and_gaussian_noise(rank):
+@pytest.mark.parametrize(("rank", "steps"), [(1, 2), (3, 1)])
+def test_growth_and_refinement_with_the_worst_filters_and_gaussian_noise(rank, steps):
     """At a large d, noise is orthogonal to all else, so Gram matrices describe the vectors."""
     rng, d, eps = np.random.default_rng(rank), 2**30, 0.003
-    schedule = SubspaceSchedule.derive(d, rank, eps, 0.1, False)
+    schedule = attrs.evolve(SubspaceSchedule.derive(d, rank, eps, 0.1, False), steps=steps)
 
     def noisy(inside, outside, round, norms, scale=1.0):
         variance = scale**2 * (1 + norms**2) / (2 * round.samples)
@@ -177,10 +178,10 @@ def test_growth_and_refinement_with_the_worst_filters_and_gaussian_noise(rank):
 def test_the_notch(width):
     line = notch.Notch(width, 1e-6)
     zero, degree = line.zero, line.degree
-    assert abs(line(zero)) < 1e-12 and zero <= notch.OFFSET * width
+    assert abs(line(zero)) < 1e-12 and zero <= line.shape.offset * width
     assert degree <= max(1.43 / width + 2, 8)
     beyond = np.minimum(zero + width + np.linspace(0, 200 / degree, 4001), 1)
-    assert notch.FLOOR + 1e-3 <= line(beyond).min() <= line(beyond).max() <= 1 - 1e-3 + 1e-12
+    assert 0.799 <= line(beyond).min() <= line(beyond).max() <= 1 - 1e-3 + 1e-12
     flank = np.linspace(line.inverse(-0.1), line.inverse(0.4), 101)
     slopes = np.diff(line(flank)) / np.diff(flank) / degree
     assert line(flank[[0, -1]]) == pytest.approx([-0.1, 0.4])
@@ -189,6 +190,27 @@ def test_the_notch(width):
         x, h = np.linspace(-1, 1, 301), np.tanh(np.arccosh(19) / degree)
         kernel = np.polynomial.Chebyshev.basis(degree)(np.sqrt((1 - x**2) / (1 - h**2)))
         np.testing.assert_allclose(line(x), 0.999 * (9 - kernel) / 10, atol=1e-10)
+
+
+@pytest.mark.parametrize("vectors", [1, 3, 500])
+@pytest.mark.parametrize("width", [0.5, 0.1, 1e-3])
+def test_the_notch_of_several_vectors_keeps_its_floor_and_its_slope(width, vectors):
+    line = notch.Notch(width, 1e-6, shape := notch.Shape(vectors))
+    x = np.linspace(-1, 1, 40001) * min(1, 100 / line.degree)
+    assert line(x[x >= line.zero + width]).min() >= shape.floor + shape.margin
+    assert np.all(abs(line(x)) <= np.minimum(notch.SLOPE * line.degree * abs(x - line.zero), 1))
+    assert line.zero <= shape.offset * width
+
+
+@pytest.mark.parametrize("parts", [1, 2])
+@pytest.mark.parametrize(("rank", "columns"), [(1, 4), (3, 12), (6, 8)])
+def test_the_bounds_on_a_random_block_hold_and_are_close(rank, columns, parts):
+    entries = np.random.default_rng(0).normal(size=(parts, 8000, rank, columns)) / np.sqrt(parts)
+    block = np.tensordot([1, 1j][:parts], entries, 1)
+    least = random_block.least_singular_value(rank, columns - rank + 1, 0.05, parts)
+    assert 0.001 < np.mean(np.linalg.svd(block, compute_uv=False)[:, -1] < least) < 0.055
+    longest = random_block.greatest_length(rank, 0.05, parts)
+    assert np.mean(np.linalg.norm(block, axis=1) > longest) == pytest.approx(0.05, abs=0.005)
 
 
 @pytest.mark.parametrize("keeps_above", [True, False])
