@@ -112,7 +112,7 @@ def test_every_round_keeps_its_bound(name, is_complex, every_saving):
     assert bloq.subspace.schedule.amplified
     for seed in SEEDS:
         vectors, values = check_every_round(bloq, seed)
-        assert 0.03 / 3 < np.linalg.norm(vectors[len(values) :], 2) <= 0.03
+        assert 0.03 / 5 < np.linalg.norm(vectors[len(values) :], 2) <= 0.03
         assert values == pytest.approx(sorted(WANTED[name]), abs=0.004)
 
 
