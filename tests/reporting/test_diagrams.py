@@ -238,7 +238,8 @@ def test_an_overview_has_the_stages_of_the_plan_with_their_shares(method):
     cost = qe.estimate(qe.Problem(d=2**20, gap=0.1), method)
     planned = defaultdict(int)
     for row in cost.parameters["stages"]:
-        planned[row["stage"]] += row["toffoli"]
+        name = {"whitening": "growth", "pencil": "refinement"}.get(row["stage"], row["stage"])
+        planned[name] += row["toffoli"]
     assert [stage.cost.toffoli for stage in stages_of(cost.bloq)] == list(planned.values())
     texts = texts_of(draw(cost))
     assert f"{planned['refinement'] / cost.toffoli:.0%}" in texts

@@ -55,7 +55,7 @@ def _subspace(bloq: ProjectorTomography) -> Iterator[Row]:
             yield _estimates("notch", shot)
     for index, round in enumerate(schedule.refinement_rounds()):
         for ritz in bloq.matrices(index) if isinstance(bloq, PencilTomography) else ():
-            yield _estimates("notch", ritz.form(ritz.tree), ritz.forms)
+            yield _estimates("pencil", ritz.form(ritz.tree), ritz.forms)
         yield sampled("refinement", bloq.refinement(round), schedule.rank, round.bound)
 
 
