@@ -194,7 +194,7 @@ class Planned:
         where = {
             name: Quantity(meaning, functools.partial(Planned.value, name=name))
             for name, meaning in self._meanings(usage).items()
-            if name not in names or name == alpha
+            if name not in names or (name == alpha and self.plan.block_encoding is not None)
         }
         limits = {ratio: ends for ratio, ends in limits.items() if not ratio.is_number}
         return Short.of(written, frozenset(written), where, names, limits, usage.condition)

@@ -17,6 +17,9 @@ from qeig_bloqs.reporting.formulas.styles import Row, Style
 
 _PARTS = "C_X, T_X, Q_X and W_X are those of one call of the part X, whose V adds up as its Q does."
 
+#: The fewest abbreviations that two rows must share for the second to refer to the first.
+_WORTH_LEAVING_OUT = 3
+
 #: A symbol, and what it is.
 Meaning = tuple[Expr, str]
 
@@ -39,7 +42,10 @@ def _costs(short: Short) -> list[str]:
 def _meanings(short: Short) -> list[Meaning]:
     """Of a row's symbols that are neither the catalog's inputs nor mere abbreviations."""
     verb = "bounds" if short.bounds else "is"
-    own = {symbol(x.part) if x.part else name: f"is {x.meaning}" for name, x in short.where.items()}
+    own = {
+        symbol(x.part) if x.part else name: f"{'as an index ' if x.part else ''}is {x.meaning}"
+        for name, x in short.where.items()
+    }
     named = {name: f"{verb} {meaning}" for name, meaning in short.meanings.items()}
     return list((named | own).items())
 
@@ -117,7 +123,17 @@ class Page:
             yield f"here {self._given(shown)}"
 
     def table(self, titles: dict[str, str]) -> list[Row]:
-        return [self._row(row, titles.get(row.name, row.name)) for row in self.rows]
+        rows = [self._row(row, titles.get(row.name, row.name)) for row in self.rows]
+        return [*rows[:1], *map(self._without_repeats, rows[1:], rows)]
+
+    def _without_repeats(self, row: Row, above: Row) -> Row:
+        """A variant of the row above shows only the equations in which it differs."""
+        names = [x for x in row.names if x not in above.names]
+        if row.source != above.source or len(row.names) - len(names) < _WORTH_LEAVING_OUT:
+            return row
+        costs = [x for x in row.costs if x not in above.costs]
+        words = [self.style.prose("the other equations are those of the row above"), *row.words]
+        return attrs.evolve(row, costs=costs, names=names, words=words, claim="")
 
     def _inputs(self) -> list[sympy.Symbol]:
         """The catalog's symbols and the padded sizes on the page, and what they pad."""
