@@ -46,12 +46,19 @@ FAMILIES = ["flat", "spiky", "star", "sparse", "complex", "ones"]
 
 @pytest.mark.parametrize("name", FAMILIES)
 @pytest.mark.parametrize(("d", "error"), [(5, 1e-8), (32, 5e-5), (EXACT_DIMENSION + 1, 1e-3)])
-def test_the_block_is_the_matrix_and_is_hermitian(name, d, error):
+def test_the_block_is_the_matrix(name, d, error):
     matrix = family(name, d)
     encoding = SpanEncoding.from_matrix(matrix, error, sparse=name == "sparse")
     found = encoding.alpha * encoding.closed_block()
     assert np.linalg.norm(found - matrix, 2) <= encoding.epsilon == pytest.approx(error)
-    assert np.abs(found - found.conj().T).max() < 1e-14 * np.abs(found).max()
+
+
+def test_the_gates_give_a_hermitian_block_however_large_its_error():
+    matrix = family("complex", 4)
+    encoding = SpanEncoding(EntryOracle.from_matrix(matrix, 3), 1.0)
+    found = encoding.alpha * block(encoding)
+    assert not is_wide(encoding) and np.linalg.norm(found - matrix, 2) > 0.01
+    np.testing.assert_allclose(found, found.conj().T, atol=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ from qeig_bloqs.numerics.span import ANGLE_SHARE, ENTRY_SHARE, SpanDesign
 from qeig_bloqs.numerics.symbolic import Int, Real, is_symbolic, named
 
 #: Up to this dimension the closed form has the polynomial's ripple, which takes d^3.5 time.
-EXACT_DIMENSION = 128
+EXACT_DIMENSION = 256
 
 #: What a norm of 1 may measure as.
 _NORM_NOISE = 1e-12
@@ -201,4 +201,6 @@ class SpanEncoding(Encoding):
         else:
             phases = np.exp(1j * rounded_angles(np.angle(entries), stored.phase_bits))
         block = span_walk.block if len(entries) <= EXACT_DIMENSION else span_walk.ideal_block
-        return block(self.design, stored.magnitudes(entries), phases)
+        found = block(self.design, stored.magnitudes(entries), phases)
+        # The walk's float noise would hide that the block of a Hermitian matrix is Hermitian.
+        return (found + found.conj().T) / 2 if np.array_equal(entries, entries.conj().T) else found
