@@ -10,7 +10,7 @@ from quimb.tensor import contract_strategy
 from qeig_bloqs.bloqs.core.gates import FeedForwardZ, Measure, Reset
 from qeig_bloqs.bloqs.core.steps import layout
 from qeig_bloqs.simulation.circuits import MAX_OPERATIONS, as_circuit
-from qeig_bloqs.simulation.flat import gates
+from qeig_bloqs.simulation.flattening import gates
 from qeig_bloqs.simulation.terms import Terms
 
 GRADIENT = "phase_gradient"

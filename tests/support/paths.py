@@ -10,7 +10,7 @@ from qualtran.resource_counting import QECGatesCost, get_cost_value
 from qeig_bloqs.bloqs.core.gates import Rotation
 from qeig_bloqs.bloqs.core.steps import layout
 from qeig_bloqs.bloqs.memory.read import MemoryRead
-from qeig_bloqs.simulation.flat import one_level
+from qeig_bloqs.simulation.flattening import one_level
 
 
 @functools.cache

@@ -14,7 +14,6 @@ from typing import Any
 import attrs
 import cirq
 import numpy as np
-from numpy.typing import NDArray
 from qualtran import Bloq
 
 from qeig_bloqs.bloqs.core.data import required
@@ -32,9 +31,8 @@ from qeig_bloqs.bloqs.memory.parity import ParityRead
 from qeig_bloqs.bloqs.states.rotations import LookupPhase, LookupRotation
 from qeig_bloqs.bloqs.transforms.qsvt import ProjectorPhase
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.walsh import walsh
-
-Array = NDArray[Any]
 
 
 @attrs.frozen(eq=False)

@@ -5,17 +5,18 @@ from __future__ import annotations
 import abc
 from collections import Counter
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qeig_bloqs.bloqs.core.data import with_inputs, without_data
+from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.gradient import Shot
-from qeig_bloqs.bloqs.estimation.phase import phases_from
+from qeig_bloqs.bloqs.estimation.phase import WindowedEstimation, phases_from
 from qeig_bloqs.bloqs.estimation.search import GroverSearch
 from qeig_bloqs.costs.logical import Counts, count
 from qeig_bloqs.errors import TooLargeError
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation.actions import words
 from qeig_bloqs.simulation.user_encodings import narrowed
 
@@ -38,7 +39,7 @@ class Backend(abc.ABC):
     def __init__(self, seed: int | None = None, on_runs: Callable[[Shot, int], None] | None = None):
         self.rng = np.random.default_rng(seed)
         self.ledger: Counter[Shot] = Counter()
-        self.iterates: list[tuple[Counter[Shot], NDArray[Any]]] = []
+        self.iterates: list[tuple[Counter[Shot], Array]] = []
         self._on_runs, self._rounds, self._stride = on_runs, 0, 1
 
     @abc.abstractmethod
@@ -46,11 +47,11 @@ class Backend(abc.ABC):
         """Refuse a circuit that this backend cannot run, before anything is allocated."""
 
     @abc.abstractmethod
-    def _state(self, preparation: Any) -> NDArray[Any]:
+    def _state(self, preparation: Encoding) -> Array:
         """The amplitudes of a state preparation where its ancilla reads 0."""
 
     @abc.abstractmethod
-    def _outcome(self, estimation: Any) -> float:
+    def _outcome(self, estimation: WindowedEstimation) -> float:
         """One outcome y/N of a phase estimation."""
 
     @abc.abstractmethod
@@ -63,7 +64,7 @@ class Backend(abc.ABC):
         if self._on_runs is not None:
             self._on_runs(sized, runs)
 
-    def end_round(self, vectors: NDArray[Any]) -> None:
+    def end_round(self, vectors: Array) -> None:
         """Keep a driver's columns, whose error is worked out after the run."""
         if self._rounds % self._stride == 0:
             self.iterates.append((self.ledger.copy(), vectors))
@@ -75,14 +76,14 @@ class Backend(abc.ABC):
     def spent(self) -> Counts:
         return Counts.total((count(shot), runs) for shot, runs in self.ledger.items())
 
-    def _draw(self, runs: int, probabilities: NDArray[Any]) -> NDArray[np.int64]:
+    def _draw(self, runs: int, probabilities: Array) -> NDArray[np.int64]:
         """Counts of outcomes whose probabilities may add up to less than 1."""
         if runs > MAX_SAMPLES:
             raise TooLargeError(f"cannot draw {runs:.1e} samples at once; raise --eps")
         complete = np.append(probabilities, max(1 - probabilities.sum(), 0))
         return self.rng.multinomial(runs, complete / complete.sum())[:-1]
 
-    def _offsets(self, estimation: Any, runs: int) -> NDArray[np.float64]:
+    def _offsets(self, estimation: WindowedEstimation, runs: int) -> NDArray[np.float64]:
         step = 2 * np.pi / 2**estimation.window.bitsize
         return self.rng.uniform(0, step, runs) if estimation.dithered else np.zeros(runs)
 
@@ -91,7 +92,7 @@ class Backend(abc.ABC):
         self._record(shot, runs)
         return self._draw(runs, np.abs(self._state(narrowed(shot.body))) ** 2)
 
-    def inspect(self, shot: Shot) -> NDArray[Any]:
+    def inspect(self, shot: Shot) -> Array:
         """The amplitudes that one run leaves. They check a finished run; no driver may ask."""
         self._record(shot, 1)
         return self._state(narrowed(shot.body))

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
+from qualtran import Bloq
 
 from qeig_bloqs.bloqs.core.encoding import Encoding, as_preparation
 from qeig_bloqs.simulation import wide
@@ -19,7 +18,7 @@ from qeig_bloqs.simulation.vectors import (
 )
 
 
-def block(encoding: Any) -> NDArray[np.complex128]:
+def block(encoding: Bloq) -> NDArray[np.complex128]:
     """The block A/α of any block-encoding that holds its data, padding included."""
     encoding = as_preparation(encoding)
     if encoding.is_diagonal:
@@ -29,7 +28,7 @@ def block(encoding: Any) -> NDArray[np.complex128]:
     return reduced_block(compact(encoding)).copy()
 
 
-def state(preparation: Any) -> NDArray[np.complex128]:
+def state(preparation: Bloq) -> NDArray[np.complex128]:
     """The amplitudes that a state preparation leaves where its ancilla reads 0."""
     encoding = as_preparation(preparation)
     require_simulable(encoding)
@@ -41,6 +40,6 @@ def flagged_state(encoding: Encoding) -> NDArray[np.complex128]:
     return evolved(fast(reduced), flagged_inputs(reduced, 1))[:: 2**reduced.ancilla_bitsize, 0]
 
 
-def first_register_distribution(bloq: Any) -> NDArray[np.float64]:
+def first_register_distribution(bloq: Bloq) -> NDArray[np.float64]:
     """The probabilities of measuring a unitary bloq's first register, with all of them in |0⟩."""
     return first_register_probabilities(fast(compact(bloq)))

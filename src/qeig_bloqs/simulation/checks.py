@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import functools
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 from qualtran import Bloq
@@ -18,10 +17,12 @@ from qeig_bloqs.bloqs.core.encoding import Composed
 from qeig_bloqs.bloqs.core.gates import Measure, Reset
 from qeig_bloqs.bloqs.core.gradient import PhaseGradientState, Shot
 from qeig_bloqs.bloqs.core.steps import CACHED_BLOQS, Call
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation.actions import FastGate, zero_test
 from qeig_bloqs.simulation.decisions import Decisions
-from qeig_bloqs.simulation.flat import Flat, gates
-from qeig_bloqs.simulation.machine import Array, GateError
+from qeig_bloqs.simulation.flat import Flat
+from qeig_bloqs.simulation.flattening import gates
+from qeig_bloqs.simulation.machine import GateError
 from qeig_bloqs.simulation.paths import Paths
 from qeig_bloqs.simulation.terms import Terms
 
@@ -57,7 +58,9 @@ def naming(bloq: object) -> Iterator[None]:
         raise GateError(f"cannot simulate {bloq}: {error}") from None
 
 
-def require_close(found: Array, wanted: Any, fault: str, tolerance: float = TOLERANCE) -> None:
+def require_close(
+    found: Array, wanted: Array | complex, fault: str, tolerance: float = TOLERANCE
+) -> None:
     if not (distance := np.abs(found - wanted).max()) <= tolerance:
         raise GateError(f"{fault}, by {distance:.1e}")
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-from typing import Any
 
 import attrs
 import cirq
@@ -19,10 +18,11 @@ from qeig_bloqs.bloqs.core.gradient import PhaseGradientState, SelfContained, Sh
 from qeig_bloqs.bloqs.core.layers import Repeat
 from qeig_bloqs.bloqs.core.steps import layout
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation import checks
 from qeig_bloqs.simulation.actions import FastGate, action, dense
-from qeig_bloqs.simulation.flat import (
-    Flat,
+from qeig_bloqs.simulation.flat import Flat
+from qeig_bloqs.simulation.flattening import (
     Layout,
     gates,
     lay_out,
@@ -70,7 +70,7 @@ class CirqCircuit:
         """How many qubits the registers have, without the workspace."""
         return sum(map(len, self.registers.values()))
 
-    def apply(self, states: NDArray[Any]) -> NDArray[np.complex128]:
+    def apply(self, states: Array) -> NDArray[np.complex128]:
         """Run a unitary circuit on each column, a state of its registers. Workspace is |0⟩."""
         tensor = np.zeros(
             (len(states), 2 ** len(self.qubits) // len(states), states.shape[1]), complex
@@ -154,7 +154,7 @@ def _gradient_left_out(bloq: Bloq, unrolled: Unrolled) -> Unrolled | None:
     return Unrolled(unrolled.ports, calls)
 
 
-def _matrix(flat: Flat) -> NDArray[Any]:
+def _matrix(flat: Flat) -> Array:
     size = sum(map(len, flat.ports.values()))
     step, on = flat.steps[0] if len(flat.steps) == 1 else (None, ())
     if isinstance(step, Leaf) and isinstance(step.make, FastGate) and on == tuple(range(size)):
@@ -174,7 +174,7 @@ def _callee(bloq: Bloq, via_qualtran: bool) -> Flat:
         return single(registers, dense(_matrix(flat)))
 
 
-def _multiplied_out(bloq: Bloq, unrolled: Unrolled, via_qualtran: bool) -> NDArray[Any]:
+def _multiplied_out(bloq: Bloq, unrolled: Unrolled, via_qualtran: bool) -> Array:
     """A repetition halves itself, so its own calls take as many products as squaring does."""
     registers, inner = without_gradient(bloq), functools.partial(_callee, via_qualtran=via_qualtran)
     wires = [unrolled.ports[name] for name, _, _ in registers]

@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import functools
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qeig_bloqs.bloqs.core.circuit import GRADIENT
 from qeig_bloqs.bloqs.core.composite import Unrolled
+from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.steps import layout
+from qeig_bloqs.bloqs.estimation.phase import WindowedEstimation
 from qeig_bloqs.bloqs.estimation.search import GroverSearch
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation import blocks, checks
 from qeig_bloqs.simulation.actions import words
 from qeig_bloqs.simulation.backend import Backend
 from qeig_bloqs.simulation.circuits import fast, without_gradient
-from qeig_bloqs.simulation.flat import lay_out
+from qeig_bloqs.simulation.flattening import lay_out
 from qeig_bloqs.simulation.machine import GateError
 from qeig_bloqs.simulation.stand_ins import require_simulable
 from qeig_bloqs.simulation.vectors import first_register_probabilities
@@ -60,10 +62,10 @@ class CirqBackend(Backend):
         for sized in list(self.ledger)[known:]:
             checks.check_shot(sized)
 
-    def _state(self, preparation: Any) -> NDArray[Any]:
+    def _state(self, preparation: Encoding) -> Array:
         return blocks.flagged_state(preparation)
 
-    def _outcome(self, estimation: Any) -> float:
+    def _outcome(self, estimation: WindowedEstimation) -> float:
         probabilities = blocks.first_register_distribution(estimation)
         outcome = self.rng.choice(len(probabilities), p=probabilities / probabilities.sum())
         return int(outcome) / len(probabilities)

@@ -12,7 +12,8 @@ from collections.abc import Callable
 import numpy as np
 
 from qeig_bloqs.errors import TooLargeError
-from qeig_bloqs.simulation.machine import NOISE, Array
+from qeig_bloqs.numerics.arrays import Array
+from qeig_bloqs.simulation.machine import NOISE
 
 #: The nodes of the constants 0 and 1, which are also false and true.
 ZERO, ONE = 0, 1

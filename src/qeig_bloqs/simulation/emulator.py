@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qeig_bloqs.bloqs.core.data import required
+from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.encodings.amplitude import EntryAmplitude
 from qeig_bloqs.bloqs.encodings.inner_product import coefficients
@@ -18,6 +19,7 @@ from qeig_bloqs.bloqs.estimation.phase import WalkPhaseEstimation, WindowedEstim
 from qeig_bloqs.bloqs.estimation.search import GroverSearch, Marker, Unfound
 from qeig_bloqs.errors import InputError, TooLargeError
 from qeig_bloqs.matrices import MAX_DENSE_DIMENSION
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.gaussian_window import sample_outcomes
 from qeig_bloqs.simulation.actions import words
 from qeig_bloqs.simulation.backend import Backend
@@ -27,13 +29,13 @@ from qeig_bloqs.simulation.closed_forms import ClosedForms
 MIN_DEVIATION = 1e-14
 
 
-def _success(marked: Any, search: GroverSearch) -> Any:
+def _success(marked: Array | int, search: GroverSearch) -> Array:
     """The chance that a search ends on one of this many marked addresses."""
     angle = np.arcsin(np.sqrt(marked / 2**search.marker.reader.address_bits))
     return np.sin((2 * search.iterations + 1) * angle) ** 2
 
 
-def _small_entries(row: EntryAmplitude) -> NDArray[Any]:
+def _small_entries(row: EntryAmplitude) -> Array:
     return row.stored(required(row.oracle.matrix).array) / row.alpha
 
 
@@ -76,10 +78,12 @@ class Emulator(Backend):
                 f"the emulator cannot hold a state of {bits} qubits; cost it instead"
             )
 
-    def _state(self, preparation: Any) -> NDArray[Any]:
+    def _state(self, preparation: Encoding) -> Array:
         return self.forms.state(preparation)
 
-    def _outcomes(self, estimation: Any, blocks: NDArray[Any], offsets: Any) -> NDArray[np.float64]:
+    def _outcomes(
+        self, estimation: Any, blocks: Array, offsets: Array | float
+    ) -> NDArray[np.float64]:
         """Outcomes y/N, for an encoding whose block is each of these numbers."""
         if isinstance(estimation, WalkPhaseEstimation):
             phases = np.arccos(np.clip(blocks, -1, 1)) * self.rng.choice([-1, 1], len(blocks))

@@ -6,8 +6,7 @@ import contextlib
 import functools
 import itertools
 import random
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
 
 import attrs
 import cirq
@@ -74,7 +73,7 @@ class _Lend(cirq.ops.SimpleQubitManager):
         lent, self._qubits = self._qubits[:n], self._qubits[n:]
         return lent
 
-    def qfree(self, qubits: Any) -> None:
+    def qfree(self, qubits: Iterable[cirq.Qid]) -> None:
         pass
 
 

@@ -9,17 +9,14 @@ from __future__ import annotations
 import abc
 import cmath
 from collections.abc import Callable, Collection, Iterable, Sequence
-from typing import Any
 
 import attrs
 import cirq
 import numpy as np
-from numpy.typing import NDArray
 
 from qeig_bloqs.bloqs.memory.read import XorGate
 from qeig_bloqs.errors import InputError
-
-Array = NDArray[Any]
+from qeig_bloqs.numerics.arrays import Array
 
 #: Qubits, each with the value that it must hold.
 Pattern = Sequence[tuple[int, int]]

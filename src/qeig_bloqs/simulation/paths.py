@@ -11,8 +11,9 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation.decisions import ONE, ZERO, Decisions
-from qeig_bloqs.simulation.machine import NOISE, Array, GateError, Machine, Pattern
+from qeig_bloqs.simulation.machine import NOISE, GateError, Machine, Pattern
 
 
 class Paths(Machine):

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Hashable, Sequence
-from typing import Any
+from types import NotImplementedType
 
 import cirq
 import numpy as np
-from cirq.sim.simulation_state import strat_act_on_from_apply_decompose
 from numpy.typing import NDArray
 
 from qeig_bloqs.bloqs.memory.read import XorGate
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation.machine import instruction
 from qeig_bloqs.simulation.terms import Terms
 from qeig_bloqs.simulation.vectors import require_fit
+
+Seed = cirq.RANDOM_STATE_OR_SEED_LIKE
 
 #: A gate on more qubits is decomposed, since its matrix would be too large.
 _MATRIX_QUBITS = 10
@@ -30,11 +32,13 @@ class _Representation(cirq.QuantumStateRepresentation):
     def copy(self, deep_copy_buffers: bool = True) -> _Representation:
         return _Representation(self.terms.copy())
 
-    def measure(self, axes: Sequence[int], seed: Any = None) -> list[int]:
+    def measure(self, axes: Sequence[int], seed: Seed = None) -> list[int]:
         generator = cirq.value.parse_random_state(seed)
         return [self.terms.measure(axis, generator.random()) for axis in axes]
 
-    def sample(self, axes: Sequence[int], repetitions: int = 1, seed: Any = None) -> NDArray[Any]:
+    def sample(
+        self, axes: Sequence[int], repetitions: int = 1, seed: Seed = None
+    ) -> NDArray[np.uint8]:
         chances = self.terms.chances(axes)
         drawn = cirq.value.parse_random_state(seed).choice(len(chances), repetitions, p=chances)
         return np.array([self.terms.values([axis])[drawn] for axis in axes], np.uint8).T
@@ -56,8 +60,11 @@ class _State(cirq.SimulationState[_Representation]):
         return self._state.terms
 
     def _act_on_fallback_(
-        self, action: Any, qubits: Sequence[cirq.Qid], allow_decompose: bool = True
-    ) -> Any:
+        self,
+        action: cirq.Operation | cirq.Gate,
+        qubits: Sequence[cirq.Qid],
+        allow_decompose: bool = True,
+    ) -> bool | NotImplementedType:
         gate = action.gate if isinstance(action, cirq.Operation) else action
         axes = self.get_axes(qubits)
         if isinstance(gate, cirq.ResetChannel):
@@ -68,9 +75,18 @@ class _State(cirq.SimulationState[_Representation]):
         elif gate is not None and _is_direct(gate):
             (_known if isinstance(gate, Hashable) else instruction)(gate)(self.terms, axes)
         elif allow_decompose:
-            return strat_act_on_from_apply_decompose(action, self, qubits)
+            return self._in_parts(action if isinstance(action, cirq.Operation) else action(*qubits))
         else:
             return NotImplemented
+        return True
+
+    def _in_parts(self, operation: cirq.Operation) -> bool | NotImplementedType:
+        if (parts := cirq.decompose_once(operation, None)) is None:
+            return NotImplemented
+        for part in parts:
+            if not self.qubit_map.keys() >= set(part.qubits):
+                raise InputError(f"{operation} borrows qubits; decompose the circuit first")
+            cirq.act_on(part, self)
         return True
 
 
@@ -81,8 +97,17 @@ class _Step(cirq.StepResultBase[_State]):
 class SparseResult(cirq.SimulationTrialResultBase[_State]):
     """The final state of `SparseSimulator.simulate`, read on a few qubits at a time."""
 
+    def __init__(
+        self,
+        params: cirq.ParamResolver,
+        measurements: dict[str, Array],
+        final_simulator_state: _State,
+    ):
+        super().__init__(params, measurements, final_simulator_state)
+        self._final = final_simulator_state
+
     def _read(self, qubits: Sequence[cirq.Qid]) -> tuple[Terms, list[int]]:
-        state = self._get_merged_sim_state()
+        state = self._final
         if missing := [qubit for qubit in qubits if qubit not in state.qubit_map]:
             raise InputError(f"{missing[0]} was not simulated; list it in qubit_order")
         require_fit(len(qubits))
@@ -111,11 +136,15 @@ class SparseSimulator(cirq.SimulatorBase[_Step, SparseResult, _State]):
         seed: for the outcomes of measurements.
     """
 
-    def __init__(self, *, seed: cirq.RANDOM_STATE_OR_SEED_LIKE = None):
-        super().__init__(dtype=np.complex128, seed=seed)
+    def __init__(self, *, seed: Seed = None):
+        self._generator = cirq.value.parse_random_state(seed)
+        super().__init__(dtype=np.complex128, seed=self._generator)
 
     def _create_partial_simulation_state(
-        self, initial_state: Any, qubits: Sequence[cirq.Qid], classical_data: Any
+        self,
+        initial_state: cirq.STATE_VECTOR_LIKE,
+        qubits: Sequence[cirq.Qid],
+        classical_data: cirq.ClassicalDataStore,
     ) -> _State:
         if any(qubit.dimension != 2 for qubit in qubits):
             raise InputError("the sparse simulator takes qubits only, not qudits")
@@ -129,15 +158,18 @@ class SparseSimulator(cirq.SimulatorBase[_Step, SparseResult, _State]):
             raise InputError(f"{size} qubits have no basis state {initial_state}")
         return _State(
             state=_Representation(terms),
-            prng=self._prng,
+            prng=self._generator,
             qubits=qubits,
             classical_data=classical_data,
         )
 
-    def _create_step_result(self, sim_state: Any) -> _Step:
+    def _create_step_result(self, sim_state: cirq.SimulationStateBase[_State]) -> _Step:
         return _Step(sim_state)
 
     def _create_simulator_trial_result(
-        self, params: cirq.ParamResolver, measurements: dict[str, Any], final_simulator_state: Any
+        self,
+        params: cirq.ParamResolver,
+        measurements: dict[str, Array],
+        final_simulator_state: cirq.SimulationStateBase[_State],
     ) -> SparseResult:
-        return SparseResult(params, measurements, final_simulator_state)
+        return SparseResult(params, measurements, final_simulator_state.create_merged_state())

@@ -26,11 +26,11 @@ from qeig_bloqs.bloqs.estimation.counting import EigenvalueMarker
 from qeig_bloqs.bloqs.estimation.phase import GaussianPhaseEstimation
 from qeig_bloqs.bloqs.transforms.evolution import HalfEvolution, HamiltonianSimulation
 from qeig_bloqs.bloqs.transforms.qsvt import QSVT
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.phase_factors import require_solvable
 from qeig_bloqs.simulation import checks, span, weights, wide
 from qeig_bloqs.simulation.actions import FastGate, action, dense, multiplexed
 from qeig_bloqs.simulation.circuits import check_shortcut, fast
-from qeig_bloqs.simulation.machine import Array
 from qeig_bloqs.simulation.vectors import evolved, flagged_inputs, require_fit
 
 #: Room for the flags that merge controls.

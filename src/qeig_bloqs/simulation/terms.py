@@ -14,7 +14,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from qeig_bloqs.errors import TooLargeError
-from qeig_bloqs.simulation.machine import NOISE, Array, Flip, Machine, Pattern
+from qeig_bloqs.numerics.arrays import Array
+from qeig_bloqs.simulation.machine import NOISE, Flip, Machine, Pattern
 
 #: The most terms in a state. Merging them takes a byte for each qubit of each.
 MAX_TERMS = 2**24

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import functools
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
-from qeig_bloqs.bloqs.core.data import Data, rewrite
+from qeig_bloqs.bloqs.core.data import Data, Field, rewrite
 from qeig_bloqs.bloqs.core.encoding import Adapted, Encoding
 from qeig_bloqs.bloqs.encodings.black_box import BlackBoxEncoding
 from qeig_bloqs.bloqs.encodings.given import GivenEncoding
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation import blocks
 from qeig_bloqs.simulation.checks import all_gates
 from qeig_bloqs.simulation.terms import Terms
@@ -30,7 +30,7 @@ def _is_wide(encoding: Encoding) -> bool:
 
 
 @functools.lru_cache(maxsize=8)
-def given_block(encoding: Encoding) -> NDArray[Any]:
+def given_block(encoding: Encoding) -> Array:
     """From its gates. A wide one acts on half of Σ_j|j⟩|j⟩, which gives all columns at once."""
     if not _is_wide(encoding):
         return blocks.block(encoding)
@@ -45,7 +45,7 @@ def given_block(encoding: Encoding) -> NDArray[Any]:
 def narrowed(bloq: T) -> T:
     """The same circuit with one ancilla in place of a wide encoding's, and the same block."""
 
-    def narrow(field: Any, value: Any) -> Any:
+    def narrow(field: Field, value: object) -> object:
         if not isinstance(value, GivenEncoding) or not _is_wide(wide := value.encoding):
             return value
         box = BlackBoxEncoding(wide.system_bitsize, 1, 0, block=Data.computed(given_block, wide))

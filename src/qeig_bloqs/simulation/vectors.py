@@ -8,9 +8,9 @@ import numpy as np
 
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.errors import TooLargeError
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation.circuits import as_circuit
 from qeig_bloqs.simulation.flat import Flat
-from qeig_bloqs.simulation.machine import Array
 
 #: Past this many qubits a single gate takes seconds, whatever the memory.
 MAX_QUBITS = 26

@@ -18,11 +18,11 @@ from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.layers import SelfInverse
 from qeig_bloqs.bloqs.core.steps import Wires
 from qeig_bloqs.bloqs.states.weights import Vector, Weights
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.walsh import walsh
 from qeig_bloqs.simulation import wide
 from qeig_bloqs.simulation.actions import FastGate, action
 from qeig_bloqs.simulation.circuits import check_shortcut
-from qeig_bloqs.simulation.machine import Array
 
 
 @attrs.frozen(cache_hash=True)

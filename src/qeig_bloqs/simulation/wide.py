@@ -11,10 +11,10 @@ from qualtran import Bloq
 from qeig_bloqs.bloqs.core.circuit import GRADIENT
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.encodings.banded import RowState
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation import checks
 from qeig_bloqs.simulation.actions import passing
 from qeig_bloqs.simulation.decisions import Decisions
-from qeig_bloqs.simulation.machine import Array
 from qeig_bloqs.simulation.paths import Paths
 
 #: How far a row's comparison register may be from its claim, where one more basis state gives 1.

@@ -5,13 +5,24 @@ from __future__ import annotations
 import abc
 import contextlib
 import functools
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from types import NotImplementedType
 
 import attrs
-from qualtran import Bloq, CompositeBloq, CtrlSpec, DecomposeTypeError, Register, Side, Signature
-from qualtran.drawing import Circle, Text
-from qualtran.resource_counting import QubitCount
+from qualtran import (
+    AddControlledT,
+    Bloq,
+    BloqBuilder,
+    CompositeBloq,
+    CtrlSpec,
+    DecomposeTypeError,
+    Register,
+    Side,
+    Signature,
+    SoquetT,
+)
+from qualtran.drawing import Circle, Text, WireSymbol
+from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
 
 from qeig_bloqs.bloqs.core import tally
 from qeig_bloqs.bloqs.core.circuit import GRADIENT, UNROLL_LIMIT, Circuit, controlled_form
@@ -97,10 +108,10 @@ class CircuitBloq(Bloq):
     def decompose_bloq(self) -> CompositeBloq:
         return to_composite(self.signature, self.unroll())
 
-    def build_call_graph(self, ssa: Any) -> dict[Bloq, Int]:
+    def build_call_graph(self, ssa: SympySymbolAllocator | None) -> dict[Bloq, Int]:
         return tally.callees(_folded(self).steps)
 
-    def my_static_costs(self, cost_key: Any) -> Any:
+    def my_static_costs(self, cost_key: CostKey) -> Int | NotImplementedType:
         return self.qubits if isinstance(cost_key, QubitCount) else NotImplemented
 
     def variant(self, *, invert: bool = False, controls: int = 0) -> CircuitBloq:
@@ -111,13 +122,13 @@ class CircuitBloq(Bloq):
     def adjoint(self) -> Bloq:
         return self.variant(invert=True)
 
-    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, Any]:
+    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
         if ctrl_spec != CtrlSpec():
             return super().get_ctrl_system(ctrl_spec)
         form = self.variant(controls=1)
         return form, control_adder(form)
 
-    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> Any:
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
         return Text(str(self)) if reg is None else super().wire_symbol(reg, idx)
 
 
@@ -140,10 +151,12 @@ def _with_control(bloq: CircuitBloq) -> tuple[Bloq, str]:
     return form, form.ports()[0].name
 
 
-def control_adder(form: Bloq) -> Any:
+def control_adder(form: Bloq) -> AddControlledT:
     """Qualtran's wiring function for a controlled form whose first register is the new control."""
 
-    def add_controlled(bb: Any, ctrl_soqs: Any, in_soqs: dict[str, Any]) -> tuple[Any, Any]:
+    def add_controlled(
+        bb: BloqBuilder, ctrl_soqs: Sequence[SoquetT], in_soqs: dict[str, SoquetT]
+    ) -> tuple[Iterable[SoquetT], Iterable[SoquetT]]:
         name = form.signature[0].name
         outputs = bb.add_d(form, **{name: ctrl_soqs[0]}, **in_soqs)
         return [outputs.pop(name)], outputs.values()
@@ -238,10 +251,10 @@ class Variant(CircuitBloq):
     def variant(self, *, invert: bool = False, controls: int = 0) -> CircuitBloq:
         return self.base.variant(invert=self.inverted != invert, controls=self.controls + controls)
 
-    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> Any:
+    def wire_symbol(self, reg: Register | None, idx: tuple[int, ...] = ()) -> WireSymbol:
         is_control = reg is not None and reg.name in self.control_names
         return Circle() if is_control else super().wire_symbol(reg, idx)
 
     def __str__(self) -> str:
-        name = f"{self.base}{'†' * self.inverted}"
+        name = f"{self.base}†" if self.inverted else str(self.base)
         return f"{'C' * self.controls}[{name}]" if self.controls else name

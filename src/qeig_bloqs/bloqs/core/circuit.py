@@ -7,7 +7,6 @@ import itertools
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import Any
 
 import sympy
 from qualtran import Bloq, DecomposeTypeError, Register, Side
@@ -312,7 +311,7 @@ class Circuit:
         """Undo what `compute` recorded. An And is erased by measurement, for no Toffoli."""
         self.steps.extend(inverse(recorded))
 
-    def _folded(self, value: Any, **loop: Any) -> Iterator[Any]:
+    def _folded(self, value: Int | None, **loop: Int | None) -> Iterator[Int]:
         outer, self.steps = self.steps, []
         yield value
         body, self.steps = self.steps, outer

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import itertools
-from typing import Any
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
 from qualtran import (
     Bloq,
     BloqBuilder,
+    BloqInstance,
     CompositeBloq,
+    DanglingT,
     DecomposeTypeError,
     LeftDangle,
     QAny,
+    QCDType,
     Register,
     RightDangle,
     Signature,
+    Soquet,
+    SoquetT,
 )
 from qualtran.bloqs.basic_gates import TwoBitSwap
 from qualtran.bloqs.bookkeeping import Allocate, AutoPartition, Cast, Free, Join, Partition, Split
@@ -44,18 +49,18 @@ class _Soquets:
 
     def __init__(self, bb: BloqBuilder):
         self._bb = bb
-        self._holder: dict[int, tuple[tuple[int, ...], Any, Any]] = {}
+        self._holder: dict[int, tuple[tuple[int, ...], Soquet, QCDType | None]] = {}
 
-    def put(self, register: Register, wires: Wires, soquets: Any) -> None:
+    def put(self, register: Register, wires: Wires, soquets: SoquetT) -> None:
         elements = soquets.reshape(-1) if register.shape else [soquets]
         for ids, soquet in zip(_elements(register, wires), elements, strict=True):
             self._holder.update(dict.fromkeys(ids, (ids, soquet, register.dtype)))
 
-    def take(self, register: Register, wires: Wires) -> Any:
+    def take(self, register: Register, wires: Wires) -> SoquetT:
         soquets = [self._join(ids, register.dtype) for ids in _elements(register, wires)]
         return np.array(soquets).reshape(register.shape) if register.shape else soquets[0]
 
-    def _join(self, ids: tuple[int, ...], dtype: Any) -> Any:
+    def _join(self, ids: tuple[int, ...], dtype: QCDType) -> Soquet:
         held, soquet, held_dtype = self._holder[ids[0]]
         untyped = isinstance(dtype, QAny) or isinstance(held_dtype, QAny)
         if held == ids and (len(ids) == 1 or untyped or dtype == held_dtype):
@@ -63,7 +68,7 @@ class _Soquets:
         bits = [self._bit(qubit) for qubit in ids]
         return bits[0] if len(ids) == 1 else self._bb.join(np.array(bits), dtype=dtype)
 
-    def _bit(self, qubit: int) -> Any:
+    def _bit(self, qubit: int) -> Soquet:
         ids, soquet, _ = self._holder[qubit]
         if len(ids) > 1:
             for one, bit in zip(ids, self._bb.split(soquet), strict=True):
@@ -101,17 +106,17 @@ def is_regrouping(bloq: Bloq) -> bool:
 def from_composite(composite: CompositeBloq) -> Unrolled:
     """The calls of any decomposition, with its splits and joins resolved."""
     fresh = itertools.count()
-    carried: dict[tuple[Any, str, tuple[int, ...]], tuple[int, ...]] = {}
+    carried: dict[tuple[BloqInstance | DanglingT, str, tuple[int, ...]], tuple[int, ...]] = {}
     source = {
         (c.right.binst, c.right.reg.name, c.right.idx): (c.left.binst, c.left.reg.name, c.left.idx)
         for c in composite.connections
     }
 
-    def read(instance: Any, port: Register) -> Wires:
+    def read(instance: BloqInstance | DanglingT, port: Register) -> Wires:
         parts = (carried[source[instance, port.name, index]] for index in port.all_idxs())
         return Wires.of(itertools.chain(*parts))
 
-    def write(instance: Any, port: Register, ids: Any) -> Wires:
+    def write(instance: BloqInstance | DanglingT, port: Register, ids: Iterator[int]) -> Wires:
         if is_symbolic(port.total_bits()):
             raise DecomposeTypeError(f"the register {port.name!r} has a symbolic size")
         wires = Wires.of(itertools.islice(ids, port.total_bits()))

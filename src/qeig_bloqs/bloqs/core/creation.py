@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable
-from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 from qualtran import Bloq, DecomposeTypeError, Register, Side, Signature
 from qualtran.bloqs.basic_gates import MinusState, OneState, PlusState, ZeroState
 from qualtran.bloqs.bookkeeping import Allocate
@@ -22,6 +20,7 @@ from qeig_bloqs.bloqs.core.foreign import add_call, count_calls, decomposition, 
 from qeig_bloqs.bloqs.core.gates import MatrixLeaf
 from qeig_bloqs.bloqs.core.steps import NO_WIRES, Call, Wires, in_place, layout
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.symbolic import is_symbolic
 
 #: The gates that make each of Qualtran's one-qubit states from |0⟩.
@@ -69,7 +68,7 @@ class _Matrix(MatrixLeaf):
     def signature(self) -> Signature:
         return Signature.build(q=self.bitsize)
 
-    def matrix(self) -> NDArray[Any]:
+    def matrix(self) -> Array:
         return self.values.array
 
     def adjoint(self) -> _Matrix:

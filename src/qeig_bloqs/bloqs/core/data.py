@@ -11,10 +11,11 @@ from typing import Any, NamedTuple, TypeVar
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from qualtran import CompositeBloq
 
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.arrays import Array
 
 T = TypeVar("T")
 
@@ -22,7 +23,7 @@ T = TypeVar("T")
 class Data:
     """An immutable array that hashes by content. A derived one is computed on first use."""
 
-    def __init__(self, key: Hashable, make: Callable[[], NDArray[Any]]):
+    def __init__(self, key: Hashable, make: Callable[[], Array]):
         self._key, self._make = key, make
 
     @classmethod
@@ -34,12 +35,12 @@ class Data:
         return cls(key, functools.partial(np.asarray, array))
 
     @classmethod
-    def computed(cls, function: Callable[..., NDArray[Any]], *args: Hashable) -> Data:
+    def computed(cls, function: Callable[..., Array], *args: Hashable) -> Data:
         """`function(*args)`, where an argument that is `Data` stands for its array."""
         return cls((function, args), functools.partial(_call, function, args))
 
     @functools.cached_property
-    def array(self) -> NDArray[Any]:
+    def array(self) -> Array:
         return self._make()
 
     def __eq__(self, other: object) -> bool:
@@ -52,11 +53,11 @@ class Data:
         return "Data(…)"
 
 
-def _call(function: Callable[..., NDArray[Any]], args: tuple[Any, ...]) -> NDArray[Any]:
+def _call(function: Callable[..., Array], args: tuple[Any, ...]) -> Array:
     return function(*(arg.array if isinstance(arg, Data) else arg for arg in args))
 
 
-def derived(function: Callable[..., NDArray[Any]], *args: Hashable) -> Data | None:
+def derived(function: Callable[..., Array], *args: Hashable) -> Data | None:
     """`Data.computed`, or None if an argument is missing, as in a bloq built from sizes alone."""
     return None if any(arg is None for arg in args) else Data.computed(function, *args)
 

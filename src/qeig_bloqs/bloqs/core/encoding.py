@@ -5,7 +5,7 @@ from __future__ import annotations
 import abc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import attrs
 import sympy
@@ -311,7 +311,7 @@ def _stated(bloq: BlockEncoding, name: str) -> Real:
         return sympy.Symbol(name, positive=True)
 
 
-def as_encoding(bloq: Any) -> Encoding:
+def as_encoding(bloq: Bloq) -> Encoding:
     """Any Qualtran `BlockEncoding` with the signal state |0⟩. Its `resource` joins the ancilla."""
     if isinstance(bloq, Encoding):
         return bloq
@@ -328,7 +328,7 @@ def as_encoding(bloq: Any) -> Encoding:
     return Adapted(_unitary(bloq), system, _unitary(signal), names, **stated)
 
 
-def as_preparation(bloq: Any, system: str | Sequence[str] | None = None) -> Encoding:
+def as_preparation(bloq: Bloq, system: str | Sequence[str] | None = None) -> Encoding:
     """Any bloq that is unitary, or creates its registers, as a state preparation.
 
     The state is what the registers `system` hold where every other register reads 0. A register

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
-from typing import Any, cast
+from typing import cast
 
 import attrs
 import numpy as np
@@ -78,7 +78,7 @@ def _as_controlled(bloq: Bloq) -> tuple[Bloq, list[int]] | None:
         return None
     if decomposition(bloq.subbloq) is not None or not passes_through(bloq):
         return None
-    spec: Any = bloq.ctrl_spec
+    spec = bloq.ctrl_spec
     parts = (
         dtype.to_bits_array(values) for dtype, values in zip(spec.qdtypes, spec.cvs, strict=True)
     )

@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from types import NotImplementedType
+from typing import TYPE_CHECKING
 
 import attrs
 import cirq
 import numpy as np
 import sympy
-from numpy.typing import NDArray
-from qualtran import Bloq, BloqBuilder, QBit, Register, Side, Signature
+from qualtran import Bloq, BloqBuilder, ConnectionT, QBit, Register, Side, Signature, SoquetT
 from qualtran.bloqs.basic_gates import ZPowGate
-from qualtran.resource_counting import GateCounts, QECGatesCost
+from qualtran.cirq_interop import CirqQuregT
+from qualtran.resource_counting import CostKey, GateCounts, QECGatesCost
 
 from qeig_bloqs.bloqs.core.data import data_field
 from qeig_bloqs.bloqs.core.label import Label
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.symbolic import Real
+
+if TYPE_CHECKING:
+    import quimb.tensor
 
 #: Precision of a rotation where the caller names none; Qualtran's own default.
 DEFAULT_ROTATION_EPS = 1e-11
@@ -30,11 +35,13 @@ _ONE_QUBIT = Signature.build(q=1)
 class MatrixLeaf(Bloq):
     """A leaf on plain registers that Qualtran's tensor simulation knows by its matrix."""
 
-    def matrix(self) -> NDArray[Any]:
+    def matrix(self) -> Array:
         """Rows index the outgoing qubits and columns the incoming ones."""
         raise TypeError(f"{self} has no matrix")
 
-    def my_tensors(self, incoming: dict[str, Any], outgoing: dict[str, Any]) -> list[Any]:
+    def my_tensors(
+        self, incoming: dict[str, ConnectionT], outgoing: dict[str, ConnectionT]
+    ) -> list[quimb.tensor.Tensor]:
         import quimb.tensor
 
         sides = ((outgoing, self.signature.rights()), (incoming, self.signature.lefts()))
@@ -64,11 +71,11 @@ class Rotation(Bloq):
     def signature(self) -> Signature:
         return _ONE_QUBIT
 
-    def build_composite_bloq(self, bb: BloqBuilder, **soqs: Any) -> dict[str, Any]:
+    def build_composite_bloq(self, bb: BloqBuilder, **soqs: SoquetT) -> dict[str, SoquetT]:
         exponent = UNKNOWN_EXPONENT if self.angle is None else self.angle / math.pi
         return bb.add_d(ZPowGate(exponent, eps=self.rotation_eps), **soqs)
 
-    def my_static_costs(self, cost_key: Any) -> Any:
+    def my_static_costs(self, cost_key: CostKey) -> GateCounts | NotImplementedType:
         return GateCounts(rotation=1) if isinstance(cost_key, QECGatesCost) else NotImplemented
 
     def adjoint(self) -> Rotation:
@@ -89,13 +96,15 @@ class Measure(MatrixLeaf):
     def signature(self) -> Signature:
         return _ONE_QUBIT
 
-    def matrix(self) -> NDArray[Any]:
+    def matrix(self) -> Array:
         return np.eye(2)
 
-    def my_static_costs(self, cost_key: Any) -> Any:
+    def my_static_costs(self, cost_key: CostKey) -> GateCounts | NotImplementedType:
         return GateCounts(measurement=1) if isinstance(cost_key, QECGatesCost) else NotImplemented
 
-    def as_cirq_op(self, qubit_manager: Any, **quregs: Any) -> tuple[Any, dict[str, Any]]:
+    def as_cirq_op(
+        self, qubit_manager: cirq.QubitManager, **quregs: CirqQuregT
+    ) -> tuple[cirq.Operation, dict[str, CirqQuregT]]:
         (qubit,) = quregs["q"]
         return cirq.measure(qubit, key=str(qubit)), quregs
 
@@ -112,13 +121,15 @@ class FeedForwardZ(MatrixLeaf):
     def signature(self) -> Signature:
         return Signature.build(outcome=1, q=self.bitsize)
 
-    def matrix(self) -> NDArray[Any]:
+    def matrix(self) -> Array:
         return np.diag([1] * (2 ** (self.bitsize + 1) - 1) + [-1])
 
-    def my_static_costs(self, cost_key: Any) -> Any:
+    def my_static_costs(self, cost_key: CostKey) -> GateCounts | NotImplementedType:
         return GateCounts(clifford=1) if isinstance(cost_key, QECGatesCost) else NotImplemented
 
-    def as_cirq_op(self, qubit_manager: Any, **quregs: Any) -> tuple[Any, dict[str, Any]]:
+    def as_cirq_op(
+        self, qubit_manager: cirq.QubitManager, **quregs: CirqQuregT
+    ) -> tuple[cirq.Operation, dict[str, CirqQuregT]]:
         gate = cirq.Z if self.bitsize == 1 else cirq.CZ
         return gate.on(*quregs["q"]).with_classical_controls(str(quregs["outcome"][0])), quregs
 
@@ -133,13 +144,15 @@ class Reset(MatrixLeaf):
     def signature(self) -> Signature:
         return Signature([Register("q", QBit(), side=Side.LEFT)])
 
-    def matrix(self) -> NDArray[Any]:
+    def matrix(self) -> Array:
         return np.full((1, 2), math.sqrt(0.5))
 
-    def my_static_costs(self, cost_key: Any) -> Any:
+    def my_static_costs(self, cost_key: CostKey) -> GateCounts | NotImplementedType:
         return GateCounts() if isinstance(cost_key, QECGatesCost) else NotImplemented
 
-    def as_cirq_op(self, qubit_manager: Any, **quregs: Any) -> tuple[Any, dict[str, Any]]:
+    def as_cirq_op(
+        self, qubit_manager: cirq.QubitManager, **quregs: CirqQuregT
+    ) -> tuple[cirq.Operation, dict[str, CirqQuregT]]:
         (qubit,) = quregs["q"]
         qubit_manager.qfree([qubit])
         return cirq.reset(qubit), {}

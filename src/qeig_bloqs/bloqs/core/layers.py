@@ -141,8 +141,10 @@ class Repeat(CircuitBloq):
         wires = {register.name: c[register.name] for register in self.registers()}
         if c.unrolled and isinstance(self.times, int) and self.times > 3:
             half = Repeat(self.bloq, self.times // 2)
-            for part in [half, half] + [self.bloq] * (self.times % 2):
-                c.add(part, **wires)
+            c.add(half, **wires)
+            c.add(half, **wires)
+            if self.times % 2:
+                c.add(self.bloq, **wires)
             return
         for _ in c.loop(self.times):
             c.add(self.bloq, **wires)

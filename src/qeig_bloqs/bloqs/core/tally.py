@@ -6,14 +6,20 @@ import contextlib
 import functools
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import sympy
 from qualtran import Adjoint, Bloq, Side, Signature
 from qualtran.bloqs.arithmetic import Add
 from qualtran.bloqs.bookkeeping import Allocate, AutoPartition, Free
-from qualtran.resource_counting import QubitCount, get_bloq_callee_counts, get_cost_value
+from qualtran.resource_counting import (
+    CostKey,
+    QubitCount,
+    SympySymbolAllocator,
+    get_bloq_callee_counts,
+    get_cost_value,
+)
 
 from qeig_bloqs.bloqs.core.composite import is_regrouping
 from qeig_bloqs.bloqs.core.steps import (
@@ -25,6 +31,8 @@ from qeig_bloqs.bloqs.core.steps import (
     require_gradient_passed,
 )
 from qeig_bloqs.numerics.symbolic import Int, is_symbolic, maximum, substitute, total
+
+Cost = TypeVar("Cost")
 
 _BOOKKEEPING = frozenset({Allocate, Free})
 
@@ -44,13 +52,13 @@ class Summed(Bloq):
     def signature(self) -> Signature:
         return Signature([])
 
-    def build_call_graph(self, ssa: Any) -> dict[Bloq, Int]:
+    def build_call_graph(self, ssa: SympySymbolAllocator | None) -> dict[Bloq, Int]:
         return {bloq: self._total(n) for bloq, n in self.callees}
 
-    def my_static_costs(self, cost_key: Any) -> Any:
+    def my_static_costs(self, cost_key: CostKey) -> object:
         return self.cost(cost_key.zero(), lambda bloq: get_cost_value(bloq, cost_key))
 
-    def cost(self, zero: Any, of_callee: Callable[[Bloq], Any]) -> Any:
+    def cost(self, zero: Cost, of_callee: Callable[[Bloq], Cost]) -> Cost:
         """The sum of a cost that is a record of counts."""
         if not attrs.has(type(zero)):
             return NotImplemented

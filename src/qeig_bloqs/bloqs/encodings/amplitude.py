@@ -5,11 +5,8 @@ The method is that of Sanders, Low, Scherer and Berry (2019). It needs no arcsin
 
 from __future__ import annotations
 
-from typing import Any
-
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 from qualtran.bloqs.basic_gates import CZ
 
 from qeig_bloqs.bloqs.core.arithmetic import less_than
@@ -44,9 +41,7 @@ def passes(c: Circuit, magnitude: Wires, uniform: Wires, skip: Int, span: Int | 
     return flag if span is None else c.both(flag, too_small, (1, 0))
 
 
-def band_entries(
-    oracle: EntryOracle, entries: NDArray[Any], skip: int, span: int | None
-) -> NDArray[Any]:
+def band_entries(oracle: EntryOracle, entries: Array, skip: int, span: int | None) -> Array:
     """The entries as stored, with 0 for those outside the band."""
     magnitudes, top = (
         oracle.format.magnitudes(entries),

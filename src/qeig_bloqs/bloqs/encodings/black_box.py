@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
+from types import NotImplementedType
 
 import attrs
 import numpy as np
 import scipy.linalg
-from numpy.typing import ArrayLike, NDArray
-from qualtran import Signature
+from numpy.typing import ArrayLike
+from qualtran import Bloq, Signature
 from qualtran.bloqs.basic_gates import Toffoli
-from qualtran.resource_counting import GateCounts, QECGatesCost, QubitCount
+from qualtran.resource_counting import (
+    CostKey,
+    GateCounts,
+    QECGatesCost,
+    QubitCount,
+    SympySymbolAllocator,
+)
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.data import Data, data_field, required
@@ -41,7 +47,7 @@ class PricedUnitary(MatrixLeaf):
         control = {"ctrl": 1} if self.has_control else {}
         return Signature.build(**control, system=self.system_bitsize, ancilla=self.ancilla_bitsize)
 
-    def matrix(self) -> NDArray[Any]:
+    def matrix(self) -> Array:
         if self.block is None:
             raise InputError("a black box has no circuit; it can only be costed")
         block = self.block.array.conj().T if self.inverted else self.block.array
@@ -55,10 +61,10 @@ class PricedUnitary(MatrixLeaf):
         whole = np.kron(dilation, np.eye(2 ** (self.ancilla_bitsize - 1)))
         return scipy.linalg.block_diag(np.eye(len(whole)), whole) if self.has_control else whole
 
-    def build_call_graph(self, ssa: Any) -> dict[Any, Int]:
+    def build_call_graph(self, ssa: SympySymbolAllocator | None) -> dict[Bloq, Int]:
         return {} if self.toffolis == 0 else {Toffoli(): self.toffolis}
 
-    def my_static_costs(self, cost_key: Any) -> Any:
+    def my_static_costs(self, cost_key: CostKey) -> GateCounts | Int | NotImplementedType:
         if isinstance(cost_key, QECGatesCost):
             return GateCounts(toffoli=self.toffolis)
         return self.signature.n_qubits() if isinstance(cost_key, QubitCount) else NotImplemented

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.data import Data, data_field, derived, required
@@ -145,7 +143,9 @@ class EntrywiseEncoding(_FromOracle):
             raise InputError("the entrywise encoding needs an oracle addressed by row and column")
 
     @classmethod
-    def from_matrix(cls, matrix: ArrayLike, bits: int, memory: Any = "qram") -> EntrywiseEncoding:
+    def from_matrix(
+        cls, matrix: ArrayLike, bits: int, memory: Memory | str = "qram"
+    ) -> EntrywiseEncoding:
         """The encoding of this matrix, with `bits` bits for each magnitude."""
         return cls(EntryOracle.from_matrix(matrix, bits, memory))
 
@@ -190,14 +190,16 @@ class SparseEncoding(_FromOracle):
             raise InputError("the sparse encoding needs an oracle with a sparsity")
 
     @classmethod
-    def from_matrix(cls, matrix: ArrayLike, bits: int, memory: Any = "qram") -> SparseEncoding:
+    def from_matrix(
+        cls, matrix: ArrayLike, bits: int, memory: Memory | str = "qram"
+    ) -> SparseEncoding:
         """The encoding of this matrix at its own sparsity, with `bits` bits for each magnitude."""
         nonzero = checked_matrix(matrix) != 0
         sparsity = int((nonzero | nonzero.T).sum(axis=1).max())
         return cls(EntryOracle.from_matrix(matrix, bits, memory, sparsity=sparsity))
 
 
-def _row_norms(matrix: NDArray[Any]) -> NDArray[Any]:
+def _row_norms(matrix: Array) -> Array:
     return np.linalg.norm(matrix, axis=1)
 
 
@@ -246,7 +248,9 @@ class FrobeniusEncoding(Encoding):
     encodes_matrix = True
 
     @classmethod
-    def from_matrix(cls, matrix: ArrayLike, bits: int, memory: Any = "qram") -> FrobeniusEncoding:
+    def from_matrix(
+        cls, matrix: ArrayLike, bits: int, memory: Memory | str = "qram"
+    ) -> FrobeniusEncoding:
         """The encoding of this matrix, with `bits` bits for each angle."""
         entries = checked_matrix(matrix)
         norm, kind = float(np.linalg.norm(entries)), bool(np.iscomplexobj(entries))

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import attrs
 import numpy as np
+from qualtran import Bloq
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.encoding import Encoding, Forms, as_preparation
@@ -87,7 +86,7 @@ class AmplitudeEstimation(WalkPhaseEstimation):
 
     @classmethod
     def of(
-        cls, preparation: Any, error: Real, delta: Real, *, trimmed: bool = True
+        cls, preparation: Bloq, error: Real, delta: Real, *, trimmed: bool = True
     ) -> AmplitudeEstimation:
         """Within `error`, the theorem's 1/M, with probability 1 − δ.
 

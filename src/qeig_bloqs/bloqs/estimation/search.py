@@ -7,7 +7,6 @@ from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 from qualtran import Register, Side
 
 from qeig_bloqs.bloqs.core.base import CircuitBloq, port
@@ -17,9 +16,11 @@ from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.core.layers import SelfInverse, hadamards, reflect, repeat
 from qeig_bloqs.bloqs.core.procedure import Procedure, independently
+from qeig_bloqs.bloqs.memory.entries import EntryOracle
 from qeig_bloqs.bloqs.memory.lookup import TableLookup
 from qeig_bloqs.bloqs.states.rotations import LookupPhase
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.symbolic import (
     Int,
     Real,
@@ -65,7 +66,7 @@ class Marker(SelfInverse):
         [ 1.  1. -1.  1.] 2 queries
     """
 
-    reader: Any
+    reader: TableLookup | EntryOracle
     start: Int = 0
     bits: Int = 1
 
@@ -95,7 +96,7 @@ class Unfound(SelfInverse):
     diagram_label = Label("O_f", "the sign −1 on marked addresses that are not yet found")
 
     @property
-    def reader(self) -> Any:
+    def reader(self) -> TableLookup | EntryOracle:
         return self.marker.reader
 
     def registers(self) -> list[Register | None]:
@@ -108,7 +109,7 @@ class Unfound(SelfInverse):
         c.add(LookupPhase(table, 1), address=c["address"])
 
 
-def _indicator(addresses: tuple[int, ...], size: int) -> NDArray[Any]:
+def _indicator(addresses: tuple[int, ...], size: int) -> Array:
     return np.isin(np.arange(size), addresses).astype(int)
 
 

@@ -18,6 +18,7 @@ from qeig_bloqs.bloqs.memory.lookup import TableLookup
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
 from qeig_bloqs.bloqs.memory.read import classical_output
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.numerics.symbolic import Int, ceil_log2, is_symbolic
 
@@ -94,7 +95,7 @@ class OracleRead(CircuitBloq):
         c.add(self.oracle, **dict(zip(sizes, parts, strict=False)))
 
 
-def checked_matrix(matrix: ArrayLike) -> NDArray[Any]:
+def checked_matrix(matrix: ArrayLike) -> Array:
     entries = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
     if entries.ndim != 2 or entries.shape[0] != entries.shape[1] or len(entries) < 2:
         raise InputError(f"expected a square matrix of size at least 2, not {entries.shape}")
@@ -103,7 +104,7 @@ def checked_matrix(matrix: ArrayLike) -> NDArray[Any]:
     return entries.astype(complex if np.iscomplexobj(entries) else float)
 
 
-def slot_columns(matrix: NDArray[Any], slots: int) -> NDArray[np.int64]:
+def slot_columns(matrix: Array, slots: int) -> NDArray[np.int64]:
     """The columns of each row's nonzero entries in order, and −1 in the slots left over."""
     nonzero = (matrix != 0) | (matrix.T != 0)
     if (longest := int(nonzero.sum(axis=1).max())) > slots:
@@ -114,18 +115,18 @@ def slot_columns(matrix: NDArray[Any], slots: int) -> NDArray[np.int64]:
     return columns
 
 
-def _entries(matrix: NDArray[Any], width: int, by_slot: bool) -> NDArray[Any]:
+def _entries(matrix: Array, width: int, by_slot: bool) -> Array:
     if not by_slot:
         return np.pad(matrix, [(0, 0), (0, width - matrix.shape[1])])
     columns = slot_columns(matrix, width)
     return np.where(columns >= 0, np.take_along_axis(matrix, columns, axis=1), 0)
 
 
-def _row(matrix: NDArray[Any], row: int) -> NDArray[Any]:
+def _row(matrix: Array, row: int) -> Array:
     return matrix[row]
 
 
-def _words(entries: NDArray[Any], entry_format: EntryFormat) -> NDArray[Any]:
+def _words(entries: Array, entry_format: EntryFormat) -> Array:
     return entry_format.words(entries.ravel())
 
 
@@ -190,7 +191,7 @@ class EntryOracle(CircuitBloq):
 
     @classmethod
     def from_matrix(
-        cls, matrix: ArrayLike, magnitude_bits: int, memory: Any = "qram", **options: Any
+        cls, matrix: ArrayLike, magnitude_bits: int, memory: Memory | str = "qram", **options: Any
     ) -> EntryOracle:
         """The oracle whose unit is the largest entry. `row=i` makes that row classical."""
         entries = checked_matrix(matrix)
@@ -253,7 +254,7 @@ class EntryOracle(CircuitBloq):
         c.create(outputs, "value", "junk")
 
 
-def _partners(matrix: NDArray[Any], slots: int) -> NDArray[np.int64]:
+def _partners(matrix: Array, slots: int) -> NDArray[np.int64]:
     columns = slot_columns(matrix, slots)
     slot_of = np.cumsum((matrix != 0) | (matrix.T != 0), axis=1) - 1
     addresses = np.arange(columns.size).reshape(columns.shape)

@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import Any
+from types import NotImplementedType
+from typing import cast
 
 import attrs
 import cirq
 import numpy as np
-from numpy.typing import NDArray
-from qualtran import Bloq, CtrlSpec, Signature
+from qualtran import AddControlledT, Bloq, CtrlSpec, Signature
 from qualtran.bloqs.basic_gates import Toffoli
-from qualtran.resource_counting import QubitCount
+from qualtran.cirq_interop import CirqQuregT
+from qualtran.resource_counting import CostKey, QubitCount, SympySymbolAllocator
+from qualtran.simulation.classical_sim import ClassicalValT
 
 from qeig_bloqs.bloqs.core.base import control_adder
 from qeig_bloqs.bloqs.core.data import Data, data_field
 from qeig_bloqs.bloqs.core.gates import MatrixLeaf
 from qeig_bloqs.bloqs.core.label import Label
 from qeig_bloqs.bloqs.memory.table import word_at
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.symbolic import Int
 
 
@@ -55,7 +58,7 @@ class MemoryRead(MatrixLeaf):
         controls, address = divmod(inputs, 2**self.address_bits)
         return word_at(self.table, address) if controls == 2**self.controls - 1 else 0
 
-    def on_classical_vals(self, **vals: Any) -> dict[str, Any]:
+    def on_classical_vals(self, **vals: ClassicalValT) -> dict[str, ClassicalValT]:
         inputs = 0
         for register in self.signature[:-1]:
             inputs = inputs << register.bitsize | int(vals[register.name])
@@ -64,16 +67,18 @@ class MemoryRead(MatrixLeaf):
     def gate(self) -> cirq.Gate:
         return XorGate(self.controls + self.address_bits, self.word_bits, self.word, str(self))
 
-    def matrix(self) -> NDArray[Any]:
+    def matrix(self) -> Array:
         return np.asarray(cirq.unitary(self.gate()))
 
-    def as_cirq_op(self, qubit_manager: Any, **quregs: Any) -> tuple[Any, dict[str, Any]]:
+    def as_cirq_op(
+        self, qubit_manager: cirq.QubitManager, **quregs: CirqQuregT
+    ) -> tuple[cirq.Operation, dict[str, CirqQuregT]]:
         return self.gate().on(*(q for r in self.signature for q in quregs[r.name])), quregs
 
-    def build_call_graph(self, ssa: Any) -> dict[Any, Int]:
+    def build_call_graph(self, ssa: SympySymbolAllocator | None) -> dict[Bloq, Int]:
         return {} if self.toffolis == 0 else {Toffoli(): self.toffolis}
 
-    def my_static_costs(self, cost_key: Any) -> Any:
+    def my_static_costs(self, cost_key: CostKey) -> Int | NotImplementedType:
         if isinstance(cost_key, QubitCount) and self.workspace != 0:
             return self.controls + self.address_bits + self.word_bits + self.workspace
         return NotImplemented
@@ -81,7 +86,7 @@ class MemoryRead(MatrixLeaf):
     def adjoint(self) -> MemoryRead:
         return self
 
-    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> Any:
+    def get_ctrl_system(self, ctrl_spec: CtrlSpec) -> tuple[Bloq, AddControlledT]:
         if ctrl_spec != CtrlSpec():
             return super().get_ctrl_system(ctrl_spec)
         form = attrs.evolve(self, controls=self.controls + 1)
@@ -100,11 +105,11 @@ class XorGate(cirq.ArithmeticGate):
     word: Callable[[int], int]
     name: str
 
-    def registers(self) -> Sequence[Any]:
+    def registers(self) -> Sequence[Sequence[int]]:
         return (2,) * self.address_bits, (2,) * self.word_bits
 
-    def with_registers(self, *new_registers: Any) -> XorGate:
-        address, value = new_registers
+    def with_registers(self, *new_registers: int | Sequence[int]) -> XorGate:
+        address, value = cast("tuple[Sequence[int], ...]", new_registers)
         return attrs.evolve(self, address_bits=len(address), word_bits=len(value))
 
     def apply(self, *values: int) -> tuple[int, ...]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-from typing import Any
 
 import attrs
 import numpy as np
@@ -31,15 +30,15 @@ def _tree_angles(vectors: Data) -> list[NDArray[np.float64]]:
     return kp_tree.branch_angles(vectors.array)
 
 
-def _level_words(vectors: tuple[Data], level: int, size: int, bits: int) -> NDArray[Any]:
+def _level_words(vectors: tuple[Data], level: int, size: int, bits: int) -> Array:
     return angle_words(_tree_angles(*vectors)[level].ravel()[:size], bits)
 
 
-def _flag_words(vectors: NDArray[Any], bits: int) -> NDArray[Any]:
+def _flag_words(vectors: Array, bits: int) -> Array:
     return angle_words(kp_tree.flag_angle(vectors).ravel(), bits)
 
 
-def _phase_words(vectors: NDArray[Any], size: int, bits: int) -> NDArray[Any]:
+def _phase_words(vectors: Array, size: int, bits: int) -> Array:
     return angle_words(np.angle(kp_tree.node_values(vectors)[-1]).ravel()[:size], bits)
 
 
@@ -98,7 +97,7 @@ class KPStatePreparation(Encoding):
         cls,
         vector: ArrayLike | kp_tree.KPTree,
         angle_bits: int,
-        memory: Any = "qram",
+        memory: Memory | str = "qram",
         *,
         subnormalised: bool = False,
         holds: str = "vector",
@@ -123,14 +122,14 @@ class KPStatePreparation(Encoding):
             vector=Data.of(values),
         )
 
-    def holding(self, vector: NDArray[Any]) -> KPStatePreparation:
+    def holding(self, vector: Array) -> KPStatePreparation:
         """The same circuit with another vector in its tree."""
         return attrs.evolve(
             self, vector=Data.of(vector.astype(complex if self.is_complex else float))
         )
 
     @functools.cached_property
-    def amplitudes(self) -> NDArray[Any]:
+    def amplitudes(self) -> Array:
         """What it prepares, rounding included. Whoever wrote the tree can compute this."""
         vectors = required(self.vector).array
         return kp_tree.prepared_state(vectors, self.angle_bits, subnormalised=self.subnormalised)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -29,7 +30,7 @@ from qeig_bloqs.numerics.symbolic import (
 )
 
 
-def _unnamed(name: str, value: Any) -> Any:
+def _unnamed(name: str, value: Real) -> Real:
     return value
 
 
@@ -94,7 +95,7 @@ class GaussianWindowState(CircuitBloq, QPEWindowStateBase):
         error: Real,
         *,
         trimmed: bool = False,
-        name: Any = _unnamed,
+        name: Callable[[str, Real], Real] = _unnamed,
         **options: Any,
     ) -> GaussianWindowState:
         """The smallest window whose estimate has this standard deviation, in radians.
@@ -112,7 +113,7 @@ class GaussianWindowState(CircuitBloq, QPEWindowStateBase):
 
     @classmethod
     def from_paper(
-        cls, eps: Real, tau: Real, *, name: Any = _unnamed, **options: Any
+        cls, eps: Real, tau: Real, *, name: Callable[[str, Real], Real] = _unnamed, **options: Any
     ) -> GaussianWindowState:
         """The window of subGPE(U, ε, τ) in Corollary 4.3, rounded up to a power of two."""
         width = name("s_w", 4 * 2**0.5 / eps)

@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 import attrs
+from qualtran import Bloq
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.encoding import Encoding, as_preparation
@@ -64,7 +65,7 @@ class MagnitudeTomography(Procedure):
     samples: Int
 
     @classmethod
-    def for_error(cls, preparation: Any, eps: Real, delta: Real) -> MagnitudeTomography:
+    def for_error(cls, preparation: Bloq, eps: Real, delta: Real) -> MagnitudeTomography:
         """Every magnitude within ε, with probability 1 − δ."""
         require_tolerances(eps, delta)
         size = 2 ** cls(preparation, 1).preparation.system_bitsize

@@ -103,9 +103,8 @@ def _run_picture(bloq: Procedure, title: str, depth: int, names: list[str]) -> P
     if whole.toffoli:
         share = percent(runs[shot] * each / whole.toffoli)
         subtitle += f"   Toffolis: {short(each)} a run, {share} of all"
-    return circuit_picture(
-        figures, f"{title}: the dearest run{' of a stage' * bool(named)}", subtitle, True
-    )
+    run = "the dearest run of a stage" if named else "the dearest run"
+    return circuit_picture(figures, f"{title}: {run}", subtitle, True)
 
 
 def _zooms(figure: opening.Figure) -> list[opening.Figure]:

@@ -140,14 +140,16 @@ def call_graph_picture(bloq: Bloq, title: str) -> Picture:
         if depth:
             edge = notes.times(node.per_caller)
             stem, caller = stems[depth - 1]
-            sheet.line((stem, caller + 7 * (depth == 1)), (stem, y), (x + 5, y), colour=GREY)
+            sheet.line(
+                (stem, caller + 7 if depth == 1 else caller), (stem, y), (x + 5, y), colour=GREY
+            )
             sheet.dot(x + 5, y, 1.3)
             sheet.text(x + 10, y, edge, SMALL, colour=BLUE, bold=True)
             x += text_width(edge, SMALL, bold=True) + 15
         is_closed = not node.children and node.name != CLIFFORDS and any(map(_callees, node.calls))
         marked = {labels.label(member) for member in node.calls}
         name = marked.pop() if len(marked) == 1 and node.name != CLIFFORDS else node.name
-        name, cost = name + " ▸" * is_closed, _cost_text(node)
+        name, cost = f"{name} ▸" if is_closed else name, _cost_text(node)
         width = text_width(name) + 8 + (text_width(cost, SMALL) + 7 if cost else 0)
         sheet.box(x, y - 7.5, width, 15, labels.fill(next(iter(node.calls))))
         sheet.text(x + 4, y, name)

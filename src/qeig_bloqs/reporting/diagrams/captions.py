@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import attrs
 
@@ -42,7 +41,7 @@ def _raised(tex: str, exponent: str) -> str:
 
 
 def _is_inverted(gate: Gate) -> bool:
-    what: Any = gate.what
+    what = gate.what
     if isinstance(what, str):
         return gate.is_reversed and not sign(what).is_involution
     # Qualtran's S, T and And carry their inversion as a field.
@@ -55,7 +54,7 @@ class Captions:
 
     def __init__(self) -> None:
         self.notes = labels.Footnotes()
-        self._encodings: dict[str, list[Any]] = {}
+        self._encodings: dict[str, list[Encoding]] = {}
 
     def count(self, value: Int) -> str:
         if not is_symbolic(value):
@@ -89,7 +88,7 @@ class Captions:
         return r"\prime" * index if index < 4 else f"({index})"
 
     def box(self, gate: Gate) -> str:
-        tex, dagger = sign(gate.what).tex, r"\dagger" * _is_inverted(gate)
+        tex, dagger = sign(gate.what).tex, r"\dagger" if _is_inverted(gate) else ""
         if dagger and tex.endswith(r"^\dagger"):
             tex, dagger = tex.removesuffix(r"^\dagger"), ""
         power = "" if gate.power == 1 else self.count(gate.power)
@@ -111,8 +110,8 @@ class Captions:
         return [
             Entry(
                 tex,
-                meaning + " (another one)" * bool(self._primes(gate)),
-                sign(gate.what).name * has_steps(gate),
+                f"{meaning} (another one)" if self._primes(gate) else meaning,
+                sign(gate.what).name if has_steps(gate) else "",
                 costs[tex, meaning] / costs.total() if costs.total() else None,
             )
             for (tex, meaning), gate in drawn.items()

@@ -150,7 +150,8 @@ def _draw_key(sheet: Sheet, entries: Sequence[Entry]) -> None:
     names = meanings + max(text_width(entry.meaning, 8) for entry in entries) + 14
     shares = names + max(36, *(text_width(entry.name, SMALL) for entry in entries)) + 44
     y = sheet.height + 10
-    sheet.text(names, y, "--open" * any(entry.name for entry in entries), SMALL, colour=GREY)
+    if any(entry.name for entry in entries):
+        sheet.text(names, y, "--open", SMALL, colour=GREY)
     if any(entry.share is not None for entry in entries):
         sheet.text(shares, y, "Toffolis", SMALL, align="right", colour=GREY)
     for entry in entries:

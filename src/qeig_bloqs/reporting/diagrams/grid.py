@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import attrs
-from qualtran import Side
+from qualtran import Bloq, Side
 from qualtran.bloqs.basic_gates import CNOT, CZ, Toffoli, TwoBitCSwap, TwoBitSwap, XGate, ZGate
 from qualtran.bloqs.mcmt import And
 
@@ -18,7 +17,15 @@ from qeig_bloqs.bloqs.core.steps import layout
 from qeig_bloqs.numerics.symbolic import Int
 from qeig_bloqs.reporting.diagrams.labels import base_of
 from qeig_bloqs.reporting.diagrams.notation import sign
-from qeig_bloqs.reporting.diagrams.spans import PHASE_GRADIENT, Lane, Piece, Pieces, joined, typical
+from qeig_bloqs.reporting.diagrams.spans import (
+    PHASE_GRADIENT,
+    Flag,
+    Lane,
+    Piece,
+    Pieces,
+    joined,
+    typical,
+)
 from qeig_bloqs.reporting.diagrams.steps import Gate, Item, shown
 
 DOT, HOLLOW, TARGET, CROSS, METER, DOTS = "dot", "hollow", "target", "cross", "meter", "dots"
@@ -42,7 +49,7 @@ _MARKS_UNDER_CONTROL: dict[type, dict[str, str]] = {ZGate: {"q": DOT}}
 _REORDERED = 5
 
 
-def is_elementary(bloq: Any) -> bool:
+def is_elementary(bloq: Bloq) -> bool:
     return type(bloq) in _MARKS or isinstance(bloq, And) or bloq.signature.n_qubits() == 1
 
 
@@ -147,7 +154,7 @@ def _is_idle(users: list[Gate]) -> bool:
 def _registers(root: Gate, gates: Sequence[Gate]) -> list[list[Row]]:
     own = [piece for pieces in root.wires.values() for piece in pieces]
     created = {name for name, side, _ in layout(root.what) if side is Side.RIGHT}
-    used: dict[Any, list[tuple[int, Piece]]] = {piece.lane: [(-1, piece)] for piece in own}
+    used: dict[Lane | Flag, list[tuple[int, Piece]]] = {piece.lane: [(-1, piece)] for piece in own}
     for i, gate in enumerate(gates):
         for piece in itertools.chain(*_ports(gate)):
             used.setdefault(piece.lane, []).append((i, piece))

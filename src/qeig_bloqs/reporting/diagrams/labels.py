@@ -6,7 +6,6 @@ import functools
 import itertools
 import re
 from fractions import Fraction
-from typing import Any
 
 import sympy
 from qualtran import Adjoint, Bloq
@@ -68,7 +67,7 @@ def is_inverted(bloq: Bloq) -> bool:
 
 def label(bloq: Bloq) -> str:
     """The family's name, marked with the inversion and the controls."""
-    text = family(bloq) + "†" * is_inverted(bloq)
+    text = f"{family(bloq)}†" if is_inverted(bloq) else family(bloq)
     if isinstance(bloq, Variant) and bloq.controls:
         return f"{'C' * bloq.controls}[{text}]"
     return text
@@ -93,7 +92,7 @@ def fill(bloq: Bloq) -> str:
     return READ if is_read(bloq) else FREE if is_free(bloq) else COSTLY
 
 
-def formula(value: Any, longest: int = INLINE) -> str | None:
+def formula(value: Int, longest: int = INLINE) -> str | None:
     """A number or an expression as plain text, or None if that would be too long."""
     if not is_symbolic(value):
         if isinstance(value, Fraction) and value.denominator > 1:
@@ -111,12 +110,12 @@ class Footnotes:
     """Gives each long formula a short name, and remembers what the names stand for."""
 
     def __init__(self) -> None:
-        self._names: dict[Any, str] = {}
+        self._names: dict[Int, str] = {}
 
-    def _name(self, value: Any) -> str:
+    def _name(self, value: Int) -> str:
         return self._names.setdefault(value, f"n{len(self._names) + 1}".translate(_SUBSCRIPTS))
 
-    def tex(self, value: Any) -> str:
+    def tex(self, value: Int) -> str:
         """The name of a formula, in mathematics."""
         self._name(value)
         return f"n_{{{list(self._names).index(value) + 1}}}"

@@ -47,8 +47,8 @@ def _text(text: str) -> str:
 
 
 def _gate(run: range, tex: str, style: str = "") -> str:
-    options = ",".join(filter(None, (f"wires={len(run)}" * (len(run) > 1), style)))
-    return rf"\gate{f'[{options}]' * bool(options)}{{{tex}}}"
+    options = ",".join(filter(None, (f"wires={len(run)}" if len(run) > 1 else "", style)))
+    return rf"\gate[{options}]{{{tex}}}" if options else rf"\gate{{{tex}}}"
 
 
 def _cells(glyph: Glyph, captions: Captions) -> dict[int, str]:
@@ -67,8 +67,8 @@ def quantikz(cells: Grid, captions: Captions, columns: range) -> str:
     """One line of a circuit."""
     table, sizes = [], [captions.size(row) for row in cells.rows]
     for register in cells.registers:
-        ket = r" $|0\rangle$" * (register[0].is_fresh and columns.start == 0)
-        wires = f"[wires={len(register)}]" * (len(register) > 1)
+        ket = r" $|0\rangle$" if register[0].is_fresh and columns.start == 0 else ""
+        wires = f"[wires={len(register)}]" if len(register) > 1 else ""
         table += [[rf"\lstick{wires}{{{_text(register[0].name)}{ket}}}"]]
         table += [[""] for _ in register[1:]]
     for line, size in zip(table, sizes, strict=True):
@@ -86,7 +86,7 @@ def quantikz(cells: Grid, captions: Captions, columns: range) -> str:
         table[0][cell] += rf"\gategroup[{size},style={{{style}}}]{{${label}$}}"
     measured = cells.measured_in(columns)
     for i, line in enumerate(table):
-        line.append(r"\qw" * (i not in measured))
+        line.append("" if i in measured else r"\qw")
     room = max(len(size or "") for size in sizes)  # For what stands at the slashes.
     table[0][2] = f"[{min(room, 14) * 2}pt] {table[0][2]}"
     lines = [" & ".join(line).replace("& [", "&[") for line in table]
@@ -110,7 +110,7 @@ def tikz(artists: Iterable[Artist]) -> str:
             commands.append(rf"\draw[color={_colour(artist.get_color())}] {path};")
         elif isinstance(artist, FancyBboxPatch):
             x, y, width, height = artist.get_bbox().bounds
-            edge = f",draw={_colour(artist.get_edgecolor())}" * (artist.get_linewidth() > 0)
+            edge = f",draw={_colour(artist.get_edgecolor())}" if artist.get_linewidth() > 0 else ""
             shape = f"({x:.1f},{y:.1f}) rectangle +({width:.1f},{height:.1f})"
             commands.append(rf"\path[fill={_colour(artist.get_facecolor())}{edge}] {shape};")
         elif isinstance(artist, Text):
@@ -119,7 +119,8 @@ def tikz(artists: Iterable[Artist]) -> str:
                 artist.get_horizontalalignment(), "center"
             )
             font = rf"\fontsize{{{size:.0f}}}{{{size:.0f}}}\selectfont"
-            font += r"\bfseries" * (artist.get_fontweight() == "bold")
+            if artist.get_fontweight() == "bold":
+                font += r"\bfseries"
             text = rf"{font}\strut {_text(artist.get_text())}"
             commands.append(rf"\node[anchor={anchor},inner sep=0] at ({x:.1f},{y:.1f}) {{{text}}};")
     return "\n".join([r"\begin{tikzpicture}[x=1pt,y=-1pt]", *commands, r"\end{tikzpicture}"])

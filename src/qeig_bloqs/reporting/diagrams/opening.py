@@ -134,7 +134,7 @@ def _opened(figure: Figure, chosen: Callable[[Gate], bool]) -> Figure:
         known = {gate: inner for gate, inner in steps.items() if inner is not None}
         wider = replaced(figure.items, lambda gate, known=known: known.get(gate, [gate]))  # type: ignore[misc]
         fits = _fits(figure.root, wider)
-        closed = (name,) * (not fits or len(known) < len(steps))
+        closed = () if fits and len(known) == len(steps) else (name,)
         figure = Figure(figure.root, wider if fits else figure.items, figure.closed + closed)
     return figure
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import attrs
 from qualtran import Bloq
@@ -127,7 +126,7 @@ def _rounds(bloq: Bloq) -> Int:
     return sum(_rounds(callee) * times for callee, times in bloq.bloq_counts().items())
 
 
-def _entry(what: Any) -> tuple[str, str, str] | None:
+def _entry(what: Bloq | str) -> tuple[str, str, str] | None:
     names = [what] if isinstance(what, str) else [kind.__name__ for kind in type(what).__mro__]
     return next((STAGES[name] for name in names if name in STAGES), None)
 
@@ -193,7 +192,8 @@ def overview_picture(bloq: Procedure, title: str, has_numbers: bool) -> Picture:
     quantum = [textwrap.wrap(stage.quantum, _WRAP) for stage in found]
     classical = [textwrap.wrap(stage.classical, _WRAP) for stage in found]
     for stage, lines in zip(found if has_numbers else (), quantum, strict=False):
-        lines.insert(0, f"{short(runs := stage.cost.circuit_runs)} run{'s' * (runs != 1)}")
+        runs = stage.cost.circuit_runs
+        lines.insert(0, "1 run" if runs == 1 else f"{short(runs)} runs")
     tall, low = (_LINE * max(map(len, texts), default=1) + 10 for texts in (quantum, classical))
     top = sheet.height + 22
     second = top + tall + 30
@@ -215,8 +215,8 @@ def overview_picture(bloq: Procedure, title: str, has_numbers: bool) -> Picture:
             _arrow(sheet, *path)
     y = second + low - 2
     has_shares = has_numbers and len(found) > 1
-    for name, field in (("Toffolis", "toffoli"), ("queries", "matrix_queries")) * has_shares:
-        if any(amounts := [getattr(stage.cost, field) for stage in found]):
+    for name, field in (("Toffolis", "toffoli"), ("queries", "matrix_queries")):
+        if has_shares and any(amounts := [getattr(stage.cost, field) for stage in found]):
             _bars(sheet, y := y + 14, name, amounts)
     parts = [latex.tikz(sheet.artists[first:])]
     if has_shares:

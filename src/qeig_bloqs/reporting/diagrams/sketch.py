@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import Any, cast
+from typing import cast
 
 import attrs
 from qualtran import Bloq, Controlled, CtrlSpec, DecomposeTypeError, Signature
@@ -56,7 +56,7 @@ class _Box(Bloq):
         return attrs.evolve(self, what=what, steps=steps, is_reversed=is_reversed)
 
 
-def _shape(steps: Sequence[Step]) -> list[Any]:
+def _shape(steps: Sequence[Step]) -> list[object]:
     """What two rounds share if a figure may draw them as one."""
     return [
         (step.count, _shape(step.steps))
@@ -134,12 +134,14 @@ class _Sketch(Circuit):
             return
         outer = [] if self.control is None else [(p, 1) for p in spans.pieces_of(self.control)]
         flag = Flag((*outer, *((piece, value) for piece in spans.pieces_of(qubit))))
-        self.steps += [Call(And(), {})] * bool(outer)
+        if outer:
+            self.steps.append(Call(And(), {}))
         with self.under(Span.over((Piece(flag, 0, 1),))):
             yield
-        self.steps += [Call(And().adjoint(), {})] * bool(outer)
+        if outer:
+            self.steps.append(Call(And().adjoint(), {}))
 
-    def _rounds(self, count: Int, indices: Sequence[Int], may_fold: bool) -> Iterator[Any]:
+    def _rounds(self, count: Int, indices: Sequence[Int], may_fold: bool) -> Iterator[Int]:
         """The first two rounds and the last, or one round in a bracket if they are the same."""
         rounds = []
         for index in indices:
@@ -305,4 +307,5 @@ def sketch(bloq: CircuitBloq, gate: Gate, *, unrolled: bool = False) -> list[Ite
             c.returned_as(name, gate.wires[name])
     # An output whose qubits were only counted shows as a step on unknown wires.
     lost = {name: spans.pieces_of(c[name]) for name in given if type(c[name]) is Wires}
-    return c.items(c.steps) + [Gate("lost", lost)] * bool(lost and not unrolled)
+    items = c.items(c.steps)
+    return [*items, Gate("lost", lost)] if lost and not unrolled else items

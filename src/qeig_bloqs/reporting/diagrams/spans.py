@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterable
-from typing import Any
 
 import attrs
 
@@ -97,7 +96,7 @@ class Span(Wires):
     def over(cls, pieces: Pieces) -> Span:
         return cls(sum(piece.stop - piece.start for piece in pieces), pieces=pieces)
 
-    def __getitem__(self, key: Any) -> Wires:
+    def __getitem__(self, key: Int | slice) -> Wires:
         size = Wires.__getitem__(self, key).size
         start = (key.start or 0) if isinstance(key, slice) else key
         return Span(size, pieces=cut(self.pieces, start, start + size))
