@@ -171,10 +171,8 @@ def test_femoco_is_within_ten_times_lee_et_al():
     (cost,) = found["estimates"]
     # OpenFermion's count for tensor hypercontraction, on 2,142 qubits.
     assert 5_250_145_120 < cost["toffoli"] <= 10 * 5_250_145_120
-    # By hand: one run of √ln(2/e)·z·α/ε steps and two uses each, which may fail with δ′.
-    share = 0.089 / 2
-    steps = math.sqrt(math.log(4 / math.sqrt(share)) * 2 * math.log(8 / share)) * 306.3 / 0.001
-    assert cost["matrix_queries"] == pytest.approx(2 * steps, abs=4)
+    # One run at two uses a step. The prolate window takes 2.26·α/p steps, given all of δ.
+    assert 1 < cost["matrix_queries"] / (2 * 2.26 * 306.3 / 0.001) < 1.03
     assert found["classical"] is None
     assert "there is no comparison" in prose(printed(line))
 

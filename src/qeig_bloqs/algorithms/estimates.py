@@ -15,6 +15,7 @@ from qeig_bloqs.algorithms.display import estimate_html
 from qeig_bloqs.algorithms.plan import Plan
 from qeig_bloqs.algorithms.registry import applicable_methods as applicable_methods
 from qeig_bloqs.algorithms.registry import method_named
+from qeig_bloqs.algorithms.starts import cheaper_start
 from qeig_bloqs.algorithms.symbolic_bound import bound_on
 from qeig_bloqs.algorithms.symbolic_count import abridged
 from qeig_bloqs.algorithms.tomography.thresholds import working_threshold
@@ -65,6 +66,7 @@ class Estimate:
     Substitute numbers to evaluate it, or call `doit()` to see it all.
 
     Attributes:
+        problem: the one that was planned for. It has no guess if a start without one is cheaper.
         toffoli: Toffolis, Ands and controlled swaps, over all circuit runs.
         rotations: single-qubit rotations.
         t_count: T gates, with 4 per Toffoli and each rotation at its own precision.
@@ -365,17 +367,19 @@ def estimate(
     machine = hardware if isinstance(hardware, Hardware) else Hardware.preset(hardware)
     machine = machine if synthesis is None else attrs.evolve(machine, synthesis=synthesis)
 
-    def make(model: Memory, **changes: str) -> Plan:
-        return method_named(method).plan(problem, model, chosen | changes)
+    def plan_for(asked: Problem) -> Plan:
+        def make(model: Memory, **changes: str) -> Plan:
+            return method_named(method).plan(asked, model, chosen | changes)
+
+        if max_qubits is None:
+            return make(model)
+        is_free = preparation == "auto" and schedule == "tuned"
+        fit = _with_best_preparation if is_free else _within_qubits
+        return fit(make, model, max_qubits, machine.synthesis)
 
     try:
         with naming() as definitions:
-            if max_qubits is None:
-                plan = make(model)
-            else:
-                is_free = preparation == "auto" and schedule == "tuned"
-                fit = _with_best_preparation if is_free else _within_qubits
-                plan = fit(make, model, max_qubits, machine.synthesis)
+            problem, plan = cheaper_start(problem, plan_for, model)
             if machine.synthesis == MIXED_FALLBACK:
                 plan = plan.with_mixed_rotations()
         counts = count(plan.bloq, machine.synthesis)

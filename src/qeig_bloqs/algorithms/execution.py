@@ -7,20 +7,22 @@ from collections.abc import Callable
 from typing import Any
 
 import attrs
+import numpy as np
 from qualtran import Bloq
 
 from qeig_bloqs.algorithms.method import Driver
 from qeig_bloqs.algorithms.registry import METHODS
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenstate
 from qeig_bloqs.bloqs.core.data import without_data
+from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.procedure import Procedure, stages
 from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeEstimation
-from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling
+from qeig_bloqs.bloqs.estimation.guided import GuidedPhaseEstimation
 from qeig_bloqs.bloqs.estimation.phase import WindowedEstimation
 from qeig_bloqs.choices import BACKENDS, require_choice
 from qeig_bloqs.costs.logical import Counts
-from qeig_bloqs.errors import InputError, TooLargeError
+from qeig_bloqs.errors import AbortError, InputError, TooLargeError
 from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation.backend import Backend
 from qeig_bloqs.simulation.cirq_backend import CirqBackend
@@ -71,11 +73,17 @@ def _progress_meter(
     return advance
 
 
-def prepared(shot: Shot, backend: str, states: Array | None = None) -> Outcome:
-    """One run of a state preparation, with the amplitudes that only a simulator can show."""
-    machine = _machine(backend, states)
+def prepared(bloq: TopEigenstate, preparation: Encoding, machine: Backend) -> Array:
+    """Runs the preparation, and gives the amplitudes that only a simulator can show."""
+    shot = bloq.shot(preparation)
     machine.require_fit(narrowed(without_data(shot)))
-    return Outcome(machine.inspect(shot), machine.spent, machine.ledger)
+    if bloq.attempts is None:
+        return machine.inspect(shot)
+    for _ in range(bloq.attempts):
+        amplitudes = machine.inspect(shot)
+        if machine.rng.random() < (norm := np.linalg.norm(amplitudes)) ** 2:
+            return amplitudes / norm
+    raise AbortError(f"the state's flag showed failure in all {bloq.attempts} attempts")
 
 
 def _machine(backend: str, states: Array | None, *arguments: Any) -> Backend:
@@ -130,7 +138,8 @@ def execute_on_machine(
     machine = _machine(backend, states, seed, on_runs)
     for shot in dict.fromkeys(shot for _, _, shot in planned):
         machine.require_fit(narrowed(shot))
-    sampled = bloq.runs if isinstance(bloq, EigenvalueSampling) else 0
+    # Samples of a guess are independent, but are simulated one by one.
+    sampled = sum(runs for _, runs, shot in planned if isinstance(shot.body, GuidedPhaseEstimation))
     if (rounds := sampled + sum(count for count, _, _ in planned)) > MAX_ROUNDS:
         raise TooLargeError(
             f"this run has {rounds:.1e} rounds, past the limit of {MAX_ROUNDS:,}; "

@@ -5,7 +5,7 @@ from __future__ import annotations
 import secrets
 from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
@@ -14,11 +14,13 @@ from qualtran import Bloq
 
 from qeig_bloqs.algorithms.display import eigenvalue_texts, result_html
 from qeig_bloqs.algorithms.estimates import Estimate, estimate
-from qeig_bloqs.algorithms.execution import Outcome, execute_on_machine, prepared
+from qeig_bloqs.algorithms.execution import execute_on_machine, prepared
 from qeig_bloqs.algorithms.plan import direction
 from qeig_bloqs.algorithms.registry import method_named
+from qeig_bloqs.algorithms.tomography.bloq import TopEigenstate
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.estimation.eigenvalues import Bisection
+from qeig_bloqs.bloqs.estimation.top_search import SIGN_REACH
 from qeig_bloqs.bloqs.memory.entries import OracleRead
 from qeig_bloqs.choices import FORMAT
 from qeig_bloqs.costs.logical import Counts, count
@@ -173,7 +175,13 @@ def _eigenvalue(cost: Estimate, value: float) -> tuple[NDArray[Any], float]:
     elif isinstance(cost.bloq, Bisection):  # It searched I ± A.
         value = direction(problem) * (value - 1)
     value = value * problem.scale + problem.offset
-    return np.array([value]), float(abs(value - exact))
+    error = abs(value - exact)
+    if problem.which == "magnitude" and value * exact < 0:  # A near tie may go to either sign.
+        spectrum = np.linalg.eigvalsh(problem.dense()) * problem.scale
+        rival = spectrum[-1 if value > 0 else 0]
+        if abs(rival + exact) <= SIGN_REACH * cost.parameters["eigenvalue_error"] * problem.scale:
+            error = abs(value + exact)
+    return np.array([value]), float(error)
 
 
 def _state(problem: Problem, amplitudes: NDArray[Any]) -> tuple[NDArray[Any], float]:
@@ -220,15 +228,14 @@ def run(
     if cost.task == "eigenvalue":
         vectors, (values, error) = np.zeros((problem.d, 0)), _eigenvalue(cost, outcome.value)
     elif cost.task == "state":
-        last = prepared(bloq.shot(outcome.value), backend, states)
-        values, (vectors, error) = np.zeros(0), _state(problem, last.value)
-        outcome = Outcome(None, outcome.spent + last.spent, outcome.ledger + last.ledger)
+        amplitudes = prepared(cast(TopEigenstate, bloq), outcome.value, machine)
+        values, (vectors, error) = np.zeros(0), _state(cost.problem, amplitudes)
     else:
         vectors, values = _ordered(problem, *outcome.value)
         error = _error(method, vectors, exact := problem.exact()[1])
         rounds += _history(cost, machine, exact)
-    spent = Counts.total((count(shot, cost.synthesis), n) for shot, n in outcome.ledger.items())
+    spent = Counts.total((count(shot, cost.synthesis), n) for shot, n in machine.ledger.items())
     history = (*rounds, (spent.matrix_queries, error))
     return Result(
-        vectors, values, error, spent, outcome.ledger, cost, backend, int(seed), history=history
+        vectors, values, error, spent, machine.ledger, cost, backend, int(seed), history=history
     )

@@ -13,7 +13,7 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, special
 
 from qeig_bloqs.numerics.symbolic import Int, Real, ceil, folded
@@ -37,6 +37,15 @@ def lobe_parameter(ripple: float) -> float:
 
 def kernel_order(half_width: Real, ripple: Real) -> Int:
     return ceil(lobe_parameter(ripple) / half_width)
+
+
+def dolph(x: ArrayLike, beta: float, degree: int) -> NDArray[np.float64]:
+    """T_degree(√(1 − x²)/√(1 − h²)), for the h = tanh(β/degree) that makes it cosh β at x = 0."""
+    peak, points = beta / degree, np.minimum(np.abs(x), 1)
+    # sinh² of the kernel's angle inside the lobe, and −sin² of it outside.
+    square = (math.tanh(peak) - points) * (math.tanh(peak) + points) * math.cosh(peak) ** 2
+    inside = np.cosh(degree * np.arcsinh(np.sqrt(np.maximum(square, 0))))
+    return inside * np.cos(degree * np.arcsin(np.sqrt(np.clip(-square, 0, 1))))
 
 
 def _sine_squared(t: NDArray[Any], half_width: float) -> NDArray[Any]:

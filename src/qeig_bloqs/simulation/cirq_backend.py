@@ -9,11 +9,14 @@ from numpy.typing import NDArray
 
 from qeig_bloqs.bloqs.core.circuit import GRADIENT
 from qeig_bloqs.bloqs.core.composite import Unrolled
+from qeig_bloqs.bloqs.core.data import with_inputs
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.steps import layout
 from qeig_bloqs.bloqs.estimation.phase import WindowedEstimation
 from qeig_bloqs.bloqs.estimation.search import GroverSearch
+from qeig_bloqs.bloqs.states.kaiser_window import KaiserWindow
+from qeig_bloqs.numerics import kaiser
 from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation import blocks, checks
 from qeig_bloqs.simulation.actions import words
@@ -66,6 +69,9 @@ class CirqBackend(Backend):
         return blocks.flagged_state(preparation)
 
     def _outcome(self, estimation: WindowedEstimation) -> float:
+        if isinstance(window := estimation.window, KaiserWindow):
+            slide = kaiser.draw_slide(window.points, window.beta, self.rng)
+            estimation = with_inputs(estimation, slide=slide)
         probabilities = blocks.first_register_distribution(estimation)
         outcome = self.rng.choice(len(probabilities), p=probabilities / probabilities.sum())
         return int(outcome) / len(probabilities)

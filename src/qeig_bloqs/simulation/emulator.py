@@ -19,6 +19,7 @@ from qeig_bloqs.bloqs.estimation.phase import WalkPhaseEstimation, WindowedEstim
 from qeig_bloqs.bloqs.estimation.search import GroverSearch, Marker, Unfound
 from qeig_bloqs.errors import InputError, TooLargeError
 from qeig_bloqs.matrices import MAX_DENSE_DIMENSION
+from qeig_bloqs.numerics import kaiser
 from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.gaussian_window import sample_outcomes
 from qeig_bloqs.simulation.actions import words
@@ -51,7 +52,7 @@ def _large_entries(marker: Marker) -> list[dict[int, int]]:
 
 
 class Emulator(Backend):
-    """Reaches d in the thousands. It takes a window to be the ideal Gaussian."""
+    """Reaches d in the thousands. It takes each window to be the ideal one."""
 
     def __init__(self, seed: int | None = None, on_runs: Callable[[Shot, int], None] | None = None):
         super().__init__(seed, on_runs)
@@ -102,18 +103,22 @@ class Emulator(Backend):
             )
         return encoding
 
-    def _drawn_eigenvalue(self, estimation: GuidedPhaseEstimation) -> NDArray[np.float64]:
-        """The walk keeps eigenvectors apart, so each has its share of the guess as its chance."""
+    def _sampled_phase(self, estimation: GuidedPhaseEstimation) -> float:
+        """The walk keeps eigenvectors apart, so each has its share of the guess as its chance.
+
+        The error is that of the circuit once its dither and its window's slide are drawn at random.
+        """
         values, vectors = self.forms.eigenpairs(estimation.encoding)
-        guess = self.forms.state(estimation.guess)[: len(vectors)]
+        guess, window = self.forms.state(estimation.guess)[: len(vectors)], estimation.window
         chances = np.abs(guess.conj() @ vectors) ** 2
-        return self.rng.choice(values, 1, p=chances / chances.sum())
+        value = self.rng.choice(values, p=chances / chances.sum())
+        phase = np.arccos(np.clip(value, -1, 1)) * self.rng.choice([-1, 1])
+        return float(phase + 2 * kaiser.draw_error(window.beta, self.rng) / window.points)
 
     def _outcome(self, estimation: Any) -> float:
         if isinstance(estimation, GuidedPhaseEstimation):
-            block = self._drawn_eigenvalue(estimation)
-        else:
-            block = self.forms.state(self._encoding(estimation)).real
+            return (self._sampled_phase(estimation) + (estimation.offset or 0.0)) / (2 * np.pi) % 1
+        block = self.forms.state(self._encoding(estimation)).real
         return float(self._outcomes(estimation, block, estimation.offset or 0.0)[0])
 
     def _addresses(self, search: GroverSearch) -> NDArray[np.float64]:

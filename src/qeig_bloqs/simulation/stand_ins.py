@@ -24,6 +24,7 @@ from qeig_bloqs.bloqs.encodings.span import SpanEncoding
 from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeReflection
 from qeig_bloqs.bloqs.estimation.counting import EigenvalueMarker
 from qeig_bloqs.bloqs.estimation.phase import GaussianPhaseEstimation
+from qeig_bloqs.bloqs.estimation.top_search import Echo
 from qeig_bloqs.bloqs.transforms.evolution import HalfEvolution, HamiltonianSimulation
 from qeig_bloqs.bloqs.transforms.qsvt import QSVT
 from qeig_bloqs.numerics.arrays import Array
@@ -153,7 +154,7 @@ class _Reducer:
             for evolution in powered.values():
                 self.compact(evolution.power(2 ** (bloq.window.bitsize - 1)))
             return {n: attrs.evolve(e, encoding=self._part(e.encoding)) for n, e in powered.items()}
-        if isinstance(bloq, AmplitudeReflection):  # Its state is wide, and used once.
+        if isinstance(bloq, AmplitudeReflection | Echo):  # Its state is wide, and used once.
             return {"preparation": self.compact(bloq.preparation)}
         narrow = weights.stand_ins(bloq, dry=self.dry)
         return narrow | {name: self._part(encoding) for name, encoding in inner.items()}

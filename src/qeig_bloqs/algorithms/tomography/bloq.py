@@ -6,11 +6,14 @@ import attrs
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.data import Data, data_field
+from qeig_bloqs.bloqs.core.encoding import Encoding
+from qeig_bloqs.bloqs.core.layers import repeat
 from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.estimation.eigenvalues import Bisection, RayleighRitz
+from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling
 from qeig_bloqs.bloqs.tomography.projectors import PaperProjectorTomography, ProjectorTomography
 from qeig_bloqs.bloqs.transforms.amplification import FixedPointAmplification
-from qeig_bloqs.numerics.symbolic import Real
+from qeig_bloqs.numerics.symbolic import Int, Real
 
 
 @attrs.frozen
@@ -25,7 +28,7 @@ class Thresholding:
         promised: the one that the promises imply, if they do.
     """
 
-    search: Bisection | None
+    search: Bisection | EigenvalueSampling | None
     below: Real
     least: Real
     given: float | None = data_field()
@@ -89,15 +92,19 @@ class TopEigenstate(Procedure):
     maximally entangled state, and amplifies the result to |v₁⟩|v₁*⟩. In the padded dimension D that
     start has an overlap of exactly 1/√D, and it needs no memory, where the paper's random vector
     would need d entries. Given a guess, the projector acts on that, and the state is |v₁⟩ alone.
+    It is then cheaper to measure the ancilla, which flags success, than to amplify until the rest
+    is negligible. A good guess needs no amplification, and is tried again if the flag says so.
 
     `estimate` plans these arguments for the task `state`, and gives the result as `Estimate.bloq`.
-    The cost includes one run of the preparation. `execute` only finds the threshold, and returns
-    the bloq that prepares the state.
+    The cost includes every attempt at the preparation. `execute` only finds the threshold, and
+    returns the bloq that prepares the state.
 
     Args:
         thresholding: the search for the threshold, or a threshold that is given or promised.
-        preparation: the `FixedPointAmplification` of the projected state.
+        preparation: the `FixedPointAmplification` of the projected state, or that state itself.
         rotation_eps: the precision to which each rotation is synthesised.
+        attempts: the most runs until the ancilla is measured as 0. With None there is one run,
+            and its ancilla need not be measured.
 
     Example:
         >>> from qeig_bloqs import Problem, estimate
@@ -111,10 +118,23 @@ class TopEigenstate(Procedure):
     """
 
     thresholding: Thresholding
-    preparation: FixedPointAmplification
+    preparation: Encoding
+    attempts: Int | None = attrs.field(default=None, kw_only=True)
+
+    @property
+    def runs(self) -> Int:
+        """The most runs of the preparation."""
+        return 1 if self.attempts is None else self.attempts
+
+    @property
+    def calls(self) -> Int:
+        """How often one of them applies the projector."""
+        if isinstance(self.preparation, FixedPointAmplification):
+            return self.preparation.circuit.polynomial.degree
+        return 1
 
     def build(self, c: Circuit) -> None:
         if self.thresholding.search is not None:
             c.add(self.thresholding.search)
         with c.part("state"):
-            c.add(self.shot(self.preparation))
+            repeat(c, self.shot(self.preparation), self.runs)

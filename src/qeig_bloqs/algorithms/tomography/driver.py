@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,24 @@ from qeig_bloqs.algorithms.tomography.bloq import Thresholding, TopEigenstate, T
 from qeig_bloqs.algorithms.tomography.forms import compressed
 from qeig_bloqs.algorithms.tomography.projectors import paper_basis, top_vector, tuned_basis
 from qeig_bloqs.bloqs.core.data import required, with_inputs
+from qeig_bloqs.bloqs.core.encoding import Encoding
+from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeEstimation
 from qeig_bloqs.bloqs.estimation.eigenvalues import Bisection
-from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling, SignedSearch
+from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling
+from qeig_bloqs.bloqs.estimation.top_search import SignedSearch, TopSearch
 from qeig_bloqs.bloqs.tomography.projectors import ProjectorTomography
 from qeig_bloqs.bloqs.tomography.vector import VectorTomography
-from qeig_bloqs.bloqs.transforms.amplification import FixedPointAmplification
 from qeig_bloqs.errors import AbortError
 from qeig_bloqs.simulation.backend import Backend
 
 Matrix = NDArray[Any]
+
+
+def _is_above(search: Bisection, test: Shot, backend: Backend) -> bool:
+    if isinstance(search, TopSearch):
+        return not backend.sample(test, 1).any()
+    return bool(AmplitudeEstimation.amplitude(backend.phase(test)) > search.cut)
 
 
 def eigenvalue(search: Bisection, backend: Backend) -> float:
@@ -28,8 +37,7 @@ def eigenvalue(search: Bisection, backend: Backend) -> float:
     length = float(search.span)
     low = search.norm - length
     for index in range(search.tests):
-        phase = backend.phase(search.test(index, low + length / 2))
-        if AmplitudeEstimation.amplitude(phase) > search.cut:
+        if _is_above(search, search.test(index, low + length / 2), backend):
             low += length * (1 - search.shrink)
         low, length = max(low, 0.0), length * search.shrink
     return low + length / 2
@@ -38,15 +46,24 @@ def eigenvalue(search: Bisection, backend: Backend) -> float:
 def signed_eigenvalue(bloq: SignedSearch, backend: Backend) -> float:
     """The estimate of λ₁."""
     magnitude = eigenvalue(bloq.search, backend)
-    norm = AmplitudeEstimation.amplitude(backend.phase(bloq.sign_test(magnitude)))
-    return magnitude if norm > bloq.shifted.cut else -magnitude
+    return magnitude if _is_above(bloq.shifted, bloq.sign_test(magnitude), backend) else -magnitude
 
 
 def sampled_eigenvalue(bloq: EigenvalueSampling, backend: Backend) -> float:
     """The estimate of λ₁."""
     shot = bloq.sample
-    values = bloq.encoding.alpha * np.cos([backend.phase(shot) for _ in range(bloq.runs)])
-    return float(values[np.argmax(bloq.side * values if bloq.side else np.abs(values))])
+    values = [bloq.encoding.alpha * math.cos(backend.phase(shot)) for _ in range(bloq.runs)]
+    if bloq.side:
+        return float(bloq.side * (max(bloq.side * value for value in values) - bloq.bias))
+    outermost = max(values, key=abs)
+    return math.copysign(max(abs(outermost) - bloq.bias, 0), outermost)
+
+
+def _working_magnitude(way: Bisection | EigenvalueSampling, backend: Backend) -> float:
+    if isinstance(way, Bisection):
+        return eigenvalue(way, backend)
+    value = min(max(sampled_eigenvalue(way, backend), -1), 1)
+    return 1 + way.side * value if way.side else abs(value)
 
 
 def _threshold(how: Thresholding, backend: Backend) -> float:
@@ -54,7 +71,7 @@ def _threshold(how: Thresholding, backend: Backend) -> float:
         return float(how.promised)
     if how.search is None:
         return float(max(required(how.given), how.least))
-    return float(max(eigenvalue(how.search, backend) - how.below, how.least))
+    return float(max(_working_magnitude(how.search, backend) - how.below, how.least))
 
 
 def eigenvectors(bloq: TopEigenvectors, backend: Backend) -> tuple[Matrix, NDArray[np.float64]]:
@@ -73,6 +90,6 @@ def eigenvectors(bloq: TopEigenvectors, backend: Backend) -> tuple[Matrix, NDArr
     return basis @ rotation, values
 
 
-def eigenstate(bloq: TopEigenstate, backend: Backend) -> FixedPointAmplification:
-    """The bloq that prepares |v₁⟩|v₁*⟩. Running it is left to whoever uses the state."""
+def eigenstate(bloq: TopEigenstate, backend: Backend) -> Encoding:
+    """The bloq that prepares the state. Running it is left to whoever uses the state."""
     return with_inputs(bloq.preparation, threshold=_threshold(bloq.thresholding, backend))

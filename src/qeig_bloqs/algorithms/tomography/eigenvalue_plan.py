@@ -1,4 +1,4 @@
-"""The plan of the task `eigenvalue`."""
+"""The plan of the task `eigenvalue`. docs/theory/energies.md proves it."""
 
 from __future__ import annotations
 
@@ -6,26 +6,47 @@ from typing import Any
 
 import attrs
 
-from qeig_bloqs.algorithms.plan import (
-    Plan,
-    rounding_cap,
-)
+from qeig_bloqs.algorithms.plan import Plan, rounding_cap
+from qeig_bloqs.algorithms.starts import Either, either
+from qeig_bloqs.algorithms.tomography.given import own_error
 from qeig_bloqs.algorithms.tomography.tasks import Planner
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.encodings.given import GivenEncoding
 from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling
+from qeig_bloqs.matrices.parameters import certainly
 from qeig_bloqs.matrices.problem import operator_of
-from qeig_bloqs.numerics.symbolic import Real, minimum
+from qeig_bloqs.numerics.symbolic import Int, Real, minimum, named, sqrt
 
 #: The share of a stated precision that the encoding's error may take.
-_PRECISION_SHARE = 1 / 16
+PRECISION_SHARE = 1 / 16
+
+#: With a guess, that error over precision·overlap: what a plan asks of an encoding that it builds,
+#: and the most that it accepts of a user's.
+ASKED_ERROR, ACCEPTED_ERROR = 1 / 512, 1 / 8
+
+#: The shares of δ with a guess. Where δ is near 1 − a², every part of it shortens the runs a lot.
+GUIDED_SHARES = {"threshold": 0.97, "rotation synthesis": 0.005, "physical": 0.025}
+
+_SIGN_NOTE = (
+    "If an eigenvalue of the other sign comes within four times the precision of the largest "
+    "magnitude, the answer may have either sign. --which largest and smallest have no such limit."
+)
+
+
+def _iterations(bloq: Any) -> Int:
+    """The samples, or the tests of the search."""
+    if isinstance(bloq, Either):
+        return either(_iterations(bloq.first), _iterations(bloq.second), bloq.takes_second)
+    return (
+        bloq.runs if isinstance(bloq, EigenvalueSampling) else getattr(bloq, "search", bloq).tests
+    )
 
 
 @attrs.frozen
 class EigenvaluePlanner(Planner):
     """Plans an estimate of the q-th eigenvalue."""
 
-    #: The error allowed in it, on the problem's scale.
+    #: The error allowed in it, on the problem's scale. By default it is a hundredth of the gap.
     precision: Real | None = None
 
     @property
@@ -33,24 +54,64 @@ class EigenvaluePlanner(Planner):
         return False
 
     @property
+    def _gap_free_rounding(self) -> Real:
+        problem, operator = self.problem, operator_of(self.problem)
+        if problem.overlap is None:
+            return PRECISION_SHARE * self.precision
+        is_built = operator is None or operator.terms is not None
+        return self.precision * problem.overlap * (ASKED_ERROR if is_built else ACCEPTED_ERROR)
+
+    @property
+    def _needs_gap(self) -> bool:
+        """With a precision, a gap serves only to admit an encoding that is otherwise too coarse."""
+        problem, operator = self.problem, operator_of(self.problem)
+        if self.precision is None:
+            return True
+        if operator is None or operator.terms is not None or problem.overlap is None:
+            return False
+        too_coarse = certainly(own_error(operator) > self._gap_free_rounding * problem.scale)
+        return too_coarse and problem.gap is not None
+
+    @property
     def rounding(self) -> Real:
-        most = self.problem.require_gap() * rounding_cap(self.problem)
-        return most if self.precision is None else minimum(most, _PRECISION_SHARE * self.precision)
+        if not self._needs_gap:
+            return self._gap_free_rounding
+        most = self.problem.gap * rounding_cap(self.problem)
+        return most if self.precision is None else minimum(most, PRECISION_SHARE * self.precision)
+
+    def _blur(self, rounding: Real) -> tuple[Real, Real | None]:
+        """How far from λ₁ the encoded matrix is sure to have some of the guess, and how much."""
+        overlap = self.problem.overlap
+        if overlap is None:
+            return rounding, None
+        if self._needs_gap:
+            spread, turn = rounding, rounding / (self.problem.gap - rounding)
+        else:  # Their product has to be the rounding.
+            root = sqrt(rounding / (2 * overlap * self.precision))
+            spread, turn = 2 * root * self.precision, root * overlap
+        turn = turn + self.searches.guess_error
+        return spread, named("a", overlap * sqrt(1 - turn**2) - sqrt(1 - overlap**2) * turn)
 
     def task_plan(self, name: str, encoding: Encoding, working: Encoding) -> Plan:
-        problem, failure = self.problem, self.failure(threshold=0.89)
+        problem, failure = self.problem, self.failure(threshold=0.89 if self.paper else 0.9)
+        if problem.overlap is not None:
+            failure = {part: share * problem.delta for part, share in GUIDED_SHARES.items()}
         promised = problem.gap / 100 if self.precision is None else self.precision
         rounding = encoding.epsilon if isinstance(encoding, GivenEncoding) else self.rounding
+        spread, kept = self._blur(rounding)
+        searches = attrs.evolve(self.searches, kept=kept)
         # The paper's bisection ends within two thirds of its error, which covers the rounding.
-        wanted = promised - (0 if self.paper else rounding), failure["threshold"]
+        wanted = promised - (0 if self.paper else spread), failure["threshold"]
         # Corollary 4.9 gives a magnitude. Whatever goes beyond it also finds the sign.
         beyond = (self.precision, problem.overlap, operator_of(problem)) != (None, None, None)
         bloq: Any
         if beyond and not self.paper and problem.q == 1:
-            bloq = self.searches.signed(encoding, working, *wanted)
+            tolerance = problem.gap / 5 if self.precision is None else self.precision
+            search = searches.signed_search(working, *wanted, tolerance)
+            bloq = searches.or_sampling(search, encoding, *wanted)
         else:
-            bloq = self.searches.search(working, *wanted)
-        sampled = isinstance(bloq, EigenvalueSampling)
-        iterations = bloq.runs if sampled else getattr(bloq, "search", bloq).tests
-        parameters = {"iterations": iterations, "eigenvalue_error": promised}
-        return Plan(bloq, name, encoding.alpha, parameters, {}, failure)
+            bloq = searches.search(working, *wanted)
+        parameters = {"iterations": _iterations(bloq), "eigenvalue_error": promised}
+        in_doubt = self.precision is not None and problem.which == "magnitude"
+        notes = (_SIGN_NOTE,) if in_doubt else ()
+        return Plan(bloq, name, encoding.alpha, parameters, {}, failure, notes)

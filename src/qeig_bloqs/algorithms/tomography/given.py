@@ -30,6 +30,11 @@ def _synthesis_error(encoding: Encoding) -> Real:
     return encoding.alpha * count(encoding).rotations * worst
 
 
+def own_error(operator: Operator) -> Real:
+    """How far a user's encoding may be from the matrix that it stands for, in its own units."""
+    return operator.error + _synthesis_error(operator.source)
+
+
 def _name(operator: Operator) -> str:
     if operator.terms is not None:
         return "pauli"
@@ -62,7 +67,7 @@ def given_encoding(
     if not is_symbolic(own, error, scale) and own > error * scale:
         cause = f", {synthesis:.3g} of it from its rotations' eps" if synthesis > own / 100 else ""
         raise InputError(
-            f"the encoding's error is {own:.3g}{cause}, but this accuracy and gap need at most "
+            f"the encoding's error is {own:.3g}{cause}, but this accuracy needs at most "
             f"{error * scale:.3g}; make the encoding finer"
         )
     is_query = count(operator.source).matrix_queries == 0

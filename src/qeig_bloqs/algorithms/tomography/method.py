@@ -18,7 +18,8 @@ from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.encodings.algebra import Product
 from qeig_bloqs.bloqs.encodings.matrix import EntrywiseEncoding
 from qeig_bloqs.bloqs.estimation.eigenvalues import Bisection, RayleighRitz
-from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling, SignedSearch
+from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling
+from qeig_bloqs.bloqs.estimation.top_search import SignedSearch
 from qeig_bloqs.bloqs.memory.entries import EntryOracle
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.states.preparation import KPStatePreparation

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from qeig_bloqs.algorithms.plan import direction, least_overlap, rounding_cap
+from qeig_bloqs.algorithms.starts import either, is_cheaper
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.encodings.algebra import PaddedIdentity, Sum
@@ -15,33 +16,28 @@ from qeig_bloqs.bloqs.estimation.eigenvalues import (
     EigenvalueSearch,
     PaperEigenvalueSearch,
 )
-from qeig_bloqs.bloqs.estimation.guided import (
-    BasisState,
-    EigenvalueSampling,
-    GuidedSearch,
-    SignedSearch,
-)
+from qeig_bloqs.bloqs.estimation.guided import BasisState, EigenvalueSampling
+from qeig_bloqs.bloqs.estimation.top_search import SignedSearch, TopSearch
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
-from qeig_bloqs.costs.logical import count
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.matrices.limits import MIN_TOLERANCE
 from qeig_bloqs.matrices.parameters import as_real, brief, certainly
 from qeig_bloqs.matrices.problem import operator_of
 from qeig_bloqs.numerics import kp_tree
-from qeig_bloqs.numerics.symbolic import Real, ceil_log2, is_symbolic, minimum, named
+from qeig_bloqs.numerics.symbolic import Real, ceil_log2, is_symbolic, minimum, named, sqrt
 
 #: At norm 1, no eigenvalue is asked for more coarsely than this.
 _COARSEST = 1 / 4
-#: To tell λ₁ from an eigenvalue of the other sign, a sample or a search errs by less than this
-#: share of the gap.
-_SIGNED_SAMPLE, _SIGNED_SEARCH = 0.49, 1 / 8
 #: The share of a search's δ that goes to the test of the sign.
-_SIGN_SHARE = 1 / 10
+SIGN_SHARE = 1 / 10
 #: An eigenvalue of ±α lies at the very end of the last bracket, and an exact encoding leaves no
 #: room for the rounding of floats there. Its search aims this far inside the error.
-_INSIDE = 1 - 1e-6
+INSIDE = 1 - 1e-6
+#: Where symbols leave open which way is the cheaper, the short formula is that of the search for
+#: a guess with less overlap than this, and otherwise that of sampling.
+_SEARCHED_BELOW = 1 / 10
 
 
 def shift(problem: Problem) -> int:
@@ -79,20 +75,33 @@ def guess_is_basis_state(problem: Problem) -> bool:
 
 @attrs.frozen
 class Searches:
-    """Builds the procedures that estimate one problem's q-th eigenvalue."""
+    """Builds the procedures that estimate one problem's q-th eigenvalue.
+
+    Attributes:
+        kept: the overlap that rounding leaves the guess, if that is not `least_overlap`.
+    """
 
     problem: Problem
     paper: bool
     memory: Memory
+    kept: Real | None = None
+
+    @property
+    def overlap(self) -> Real:
+        return least_overlap(self.problem) if self.kept is None else self.kept
+
+    @property
+    def guess_error(self) -> Real:
+        """How far the prepared guess may be from the promised one."""
+        return 0 if guess_is_basis_state(self.problem) else rounding_cap(self.problem) / 2
 
     @property
     def guess(self) -> Encoding:
-        """Its preparation, within half of what rounding may turn the eigenvector."""
         problem, given = self.problem, self.problem.guess
         if guess_is_basis_state(problem):
             return BasisState(ceil_log2(problem.d), given and given.index)
         kind = problem.is_complex if given is None else given.is_complex
-        bits = kp_tree.angle_bits(problem.d, rounding_cap(problem) / 2, is_complex=kind)
+        bits = kp_tree.angle_bits(problem.d, self.guess_error, is_complex=kind)
         tree = KPStatePreparation(problem.d, named("b_0", bits), self.memory, kind)
         return tree if given is None else tree.holding(given.entries)
 
@@ -101,33 +110,34 @@ class Searches:
         problem, norm = self.problem, 1 + shift(self.problem)
         norm = norm if is_symbolic(working.alpha) else min(norm, working.alpha)
         if operator_of(problem) is not None:
-            error = _INSIDE * error
+            error = INSIDE * error
         if problem.overlap is not None:
-            guided = {"guess": self.guess, "overlap": least_overlap(problem)}
-            return GuidedSearch(working, 1, error, delta, norm, **guided)
+            return TopSearch(working, 1, error, delta, norm, guess=self.guess, overlap=self.overlap)
+        if problem.q == 1 and not self.paper:
+            overlap = 1 / sqrt(2**working.system_bitsize)
+            return TopSearch(working, 1, error, delta, norm, guess=None, overlap=overlap)
         kind = PaperEigenvalueSearch if self.paper else EigenvalueSearch
         return kind(working, problem.q, error, delta, norm)
 
-    def signed(self, encoding: Encoding, working: Encoding, error: Real, delta: Real) -> Procedure:
-        """For the eigenvalue with its sign. With a guess, it takes the way with the fewer uses."""
+    def signed_search(
+        self, working: Encoding, error: Real, delta: Real, tolerance: Real
+    ) -> Procedure:
+        """For λ₁ with its sign. `tolerance` is that of `SignedSearch`."""
+        if shift(self.problem):
+            return self.search(working, error, delta)
+        search: Any = self.search(working, error, (1 - SIGN_SHARE) * delta)
+        test = attrs.evolve(
+            search, encoding=shifted(self.problem, working), delta=SIGN_SHARE * delta
+        )
+        return SignedSearch(search, test, tolerance)
+
+    def or_sampling(self, search: Any, encoding: Encoding, error: Real, delta: Real) -> Any:
+        """That search, or samples of the guess if they find λ₁ within `error` for less."""
         problem = self.problem
         if problem.overlap is None:
-            return self._signed_search(working, error, delta)
+            return search
         side = direction(problem) * shift(problem)
-        within = error if side else minimum(error, _SIGNED_SAMPLE * problem.gap)
-        sampling = EigenvalueSampling(
-            encoding, self.guess, least_overlap(problem), within, delta, side
-        )
-        if is_symbolic(count(sampling).matrix_queries, problem.gap):
-            return sampling
-        both = sampling, self._signed_search(working, error, delta)
-        return min(both, key=lambda procedure: count(procedure).matrix_queries)
-
-    def _signed_search(self, working: Encoding, error: Real, delta: Real) -> Procedure:
-        problem = self.problem
-        if shift(problem):
-            return self.search(working, error, delta)
-        error = minimum(error, _SIGNED_SEARCH * problem.gap)
-        search: Any = self.search(working, error, (1 - _SIGN_SHARE) * delta)
-        test = attrs.evolve(search, encoding=shifted(problem, working), delta=_SIGN_SHARE * delta)
-        return SignedSearch(search, test, problem.gap)
+        sampling = EigenvalueSampling(encoding, self.guess, self.overlap, error, delta, side)
+        is_weak = certainly(problem.overlap < _SEARCHED_BELOW)
+        first, second = (search, sampling) if is_weak else (sampling, search)
+        return either(first, second, is_cheaper(second, first, problem, self.memory))

@@ -11,7 +11,8 @@ from qeig_bloqs.algorithms.tomography.bloq import TopEigenstate
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.procedure import Independent
 from qeig_bloqs.bloqs.estimation.eigenvalues import Bisection
-from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling, SignedSearch
+from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling
+from qeig_bloqs.bloqs.estimation.top_search import Echo, SignedSearch
 from qeig_bloqs.bloqs.tomography.pencil import PencilTomography
 from qeig_bloqs.bloqs.tomography.projectors import ProjectorTomography
 from qeig_bloqs.bloqs.tomography.vector import VectorTomography
@@ -25,8 +26,21 @@ def _estimates(name: str, shot: Shot, runs: int = 1) -> Row:
     return stage(name, Independent(shot, runs), 1, shot.body.window.points, degree)
 
 
-def _search(search: Bisection) -> Iterator[Row]:
-    return (_estimates("threshold", search.test(index)) for index in range(search.tests))
+def _test(name: str, shot: Shot) -> Row:
+    if not isinstance(echo := shot.body, Echo):
+        return _estimates(name, shot)
+    return stage(name, shot, 1, echo.peak.degree, count(echo.preparation).encoding_uses)
+
+
+def _search(way: Bisection | SignedSearch | EigenvalueSampling) -> Iterator[Row]:
+    if isinstance(way, EigenvalueSampling):
+        uses = count(way.sample.body.encoding).encoding_uses
+        yield stage("samples", Independent(way.sample, way.runs), 1, way.steps, uses)
+    elif isinstance(way, SignedSearch):
+        yield from _search(way.search)
+        yield _test("sign", way.sign_test())
+    else:
+        yield from (_test("threshold", way.test(index)) for index in range(way.tests))
 
 
 def _subspace(bloq: ProjectorTomography) -> Iterator[Row]:
@@ -61,21 +75,14 @@ def _subspace(bloq: ProjectorTomography) -> Iterator[Row]:
 
 def stage_table(bloq: Any) -> Iterator[Row]:
     """For the bloq of any of the three tasks."""
-    if isinstance(bloq, EigenvalueSampling):
-        body, samples = bloq.sample.body, Independent(bloq.sample, bloq.runs)
-        uses = count(body.encoding).encoding_uses
-        yield stage("samples", samples, 1, body.window.points // 2, uses)
+    if isinstance(bloq, Bisection | SignedSearch | EigenvalueSampling):
+        yield from _search(bloq)
         return
-    if isinstance(bloq, SignedSearch):
-        yield from _search(bloq.search)
-        yield _estimates("sign", bloq.sign_test())
-        return
-    if (search := bloq if isinstance(bloq, Bisection) else bloq.thresholding.search) is not None:
-        yield from _search(search)
+    if bloq.thresholding.search is not None:
+        yield from _search(bloq.thresholding.search)
     if isinstance(bloq, TopEigenstate):
-        amplified = bloq.preparation
-        degree = count(amplified.preparation).encoding_uses
-        yield stage("state", bloq.shot(amplified), 1, amplified.circuit.polynomial.degree, degree)
-    elif not isinstance(bloq, Bisection):
+        degree = count(bloq.preparation).encoding_uses // bloq.calls
+        yield stage("state", bloq.shot(bloq.preparation), bloq.runs, bloq.calls, degree)
+    else:
         yield from _subspace(bloq.subspace)
         yield _estimates("eigenvalues", bloq.ritz.form(bloq.ritz.tree), bloq.ritz.forms)

@@ -122,21 +122,23 @@ class EigenvalueSearch(Bisection):
 
     @property
     def _roots(self) -> Real:
-        # D·amplitude² is at least q − 1/8 for a clear yes, and at most q − 15/16 for a clear no.
-        return sqrt(self.q - 1 / 8) + sqrt(self.q - 15 / 16)
+        # D·amplitude² is at least q − 1/8 for a clear yes, and at most q − 63/64 for a clear no.
+        return sqrt(self.q - 1 / 8) + sqrt(self.q - 63 / 64)
 
     @property
     def cut(self) -> Real:
         return self._roots / (2 * sqrt(self._size))
 
     def test(self, index: Int, middle: float | None = None) -> Shot:
-        return self.above(self.span * self.shrink**index / 3, middle, self.delta / self.tests)
+        # A test's share of δ is in proportion to its cost, which makes the total least.
+        share = self.shrink ** (self.tests - 1 - index) / (3 - 3 * self.shrink**self.tests)
+        return self.above(self.span * self.shrink**index / 3, middle, share * self.delta)
 
     def above(self, edge: Real, middle: float | None, delta: Real) -> Shot:
         """Whether q magnitudes lie above `middle`, unless one is within edge/2 of it."""
         leak = minimum(1 / (16 * self.q), 1 / (4 * sqrt(self._size)))
         state = TraceState(Projector(self.encoding, edge, leak, threshold=middle))
-        margin = 13 / 16 / (2 * self._roots * sqrt(self._size))
+        margin = 55 / 64 / (2 * self._roots * sqrt(self._size))
         return self.shot(AmplitudeEstimation.of(state, margin, delta))
 
     def build(self, c: Circuit) -> None:

@@ -11,7 +11,15 @@ import sympy
 from qeig_bloqs.algorithms.tomography import cheapest
 from qeig_bloqs.bloqs.memory.unary import branch_nodes
 from qeig_bloqs.bloqs.transforms.prices import series_degree
-from qeig_bloqs.numerics import jacobi_anger, kernel, random_block, sampling, symbolic
+from qeig_bloqs.numerics import (
+    jacobi_anger,
+    kernel,
+    peak,
+    random_block,
+    sample_schedule,
+    sampling,
+    symbolic,
+)
 from qeig_bloqs.numerics.symbolic import Name, ceil, ceil_log2
 
 #: The five costs, under the names that an `Estimate` gives them.
@@ -128,6 +136,24 @@ def functions() -> dict[str, Function]:
             "π β I(β) = 2 + 1/y, where I is the modified Bessel function of order 1",
             sympy.log(3 + 1 / y),
         ),
+        "peak_half_degree": Function(
+            peak.Peak(x, y).half_degree,
+            "half the degree at which a test tells a norm of x from none, but for a chance y",
+            sympy.log(16 / (7 * sympy.sqrt(y))) / (2 * x) + 1,
+        ),
+        "attempts": Function(
+            sample_schedule.attempts(x, y),
+            "the fewest tries of chance x that all miss with a chance of at most y",
+            sympy.log(1 / y) / x + 1,
+        ),
+        **{
+            f"sample_{name}": Function(
+                part(*sympy.symbols("a delta x y", positive=True)),
+                f"{meaning}, in the cheapest sampling of a guess of overlap a to x·α, where y is 1 "
+                "for an order by value; the manual's page on one eigenvalue derives it",
+            )
+            for name, (part, meaning) in sample_schedule.PARTS.items()
+        },
         "jacobi_anger": Function(
             jacobi_anger.degree(x, y),
             "the least degree at which the Chebyshev series of time evolution for time x is "
@@ -214,6 +240,7 @@ _PLAN = {
     "zeta": "accuracy of one inner product",
     "w": "width of the empty band around the threshold",
     "D": "padded dimension",
+    "choice": "1 if the second of two ways is the cheaper, and otherwise 0",
     "m": "random vectors",
     "m_s": "random vectors beyond q − 1",
     "a_0": "overlap of the random vectors",
