@@ -109,11 +109,28 @@ def test_an_echos_gates_give_its_closed_form(guess, middle):
         (0.02, -0.0099, 0, 0.8),
     ],
 )
-def test_sampling_fails_less_often_than_delta(top, rival, side, overlap):
+def test_sampling_fails_no_more_often_than_delta(top, rival, side, overlap):
     box = two_levels(top, rival, overlap)
     sampling, runs = EigenvalueSampling(box, BasisState(1, 0), overlap, 0.01, 0.2, side), 150
     values = np.array([execute(sampling, seed=seed).value for seed in range(runs)])
-    assert np.mean(np.abs((values if side else np.abs(values)) - top) > 0.01) <= 0.2
+    misses = np.sum(np.abs((values if side else np.abs(values)) - top) > 0.01)
+    # The bound is nearly reached, so the trials are held to it at the level 0.001.
+    assert scipy.stats.binomtest(misses, runs, 0.2, "greater").pvalue > 0.001
+
+
+@pytest.mark.parametrize(("overlap", "delta"), [(0.99, 0.1), (0.95, 0.05), (0.3, 1e-4)])
+def test_no_excited_level_takes_the_exact_chance_of_failure_past_delta(overlap, delta):
+    box = BlackBoxEncoding(1, 1.0, 3)
+    sampling = EigenvalueSampling(box, BasisState(1, 0), overlap, 1e-4, delta, 1)
+    beta, weights = sampling.schedule.beta, np.array([overlap**2, 1 - overlap**2])
+
+    def all_below(value, rival):
+        tails = [beyond((value - level) * sampling.steps, beta) for level in (0, rival)]
+        return (1 - weights @ tails) ** sampling.runs
+
+    high, low = sampling.bias + 1e-4, sampling.bias - 1e-4
+    failures = [1 - all_below(high, x) + all_below(low, x) for x in np.linspace(-8e-4, 0, 17)]
+    assert 0.7 * delta < max(failures) <= delta
 
 
 def test_the_search_fails_less_often_than_delta():
