@@ -359,8 +359,6 @@ def estimate(
         raise InputError("expected a Problem; for a matrix, use Problem.from_matrix(A)")
     chosen = options.checked(arguments)
     require_task_of(precision, task)
-    if task != "eigenvalue" or schedule == "paper":
-        problem.require_gap()
     if schedule == "paper" and (precision is not None or problem.overlap is not None):
         raise InputError("the paper has no guess and no --precision; use --schedule tuned")
     model = as_memory(memory, entry_toffolis=entry_toffolis, oracle=oracle)
@@ -371,6 +369,8 @@ def estimate(
         def make(model: Memory, **changes: str) -> Plan:
             return method_named(method).plan(asked, model, chosen | changes)
 
+        if task != "eigenvalue" or schedule == "paper":
+            asked.require_gap()
         if max_qubits is None:
             return make(model)
         is_free = preparation == "auto" and schedule == "tuned"

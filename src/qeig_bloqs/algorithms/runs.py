@@ -216,6 +216,7 @@ def run(
         AbortError: the algorithm noticed its own failure, which has probability below δ.
     """
     cost = estimate(problem, method, **options)
+    problem = cost.problem
     if is_symbolic(cost.counts.t_count):
         raise InputError("a run needs numbers for eps, delta, the gap and every price, not symbols")
     bloq = cost.bloq_with_data()
@@ -229,7 +230,7 @@ def run(
         vectors, (values, error) = np.zeros((problem.d, 0)), _eigenvalue(cost, outcome.value)
     elif cost.task == "state":
         amplitudes = prepared(cast(TopEigenstate, bloq), outcome.value, machine)
-        values, (vectors, error) = np.zeros(0), _state(cost.problem, amplitudes)
+        values, (vectors, error) = np.zeros(0), _state(problem, amplitudes)
     else:
         vectors, values = _ordered(problem, *outcome.value)
         error = _error(method, vectors, exact := problem.exact()[1])
