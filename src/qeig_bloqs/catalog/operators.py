@@ -22,6 +22,7 @@ _ANCILLAS = {a: Quantity("the ancillas of the encoding", lambda x: x.ancilla_bit
 
 
 def _pauli_encoding(memory: Memory) -> Short:
+    """The tree runs both ways. Selecting takes under L + a Ands, on a qubits of workspace."""
     terms = symbol("L")
     tree = Part("P", "the compiled KP-tree of the coefficients", lambda x: x.preparation)
     return short(
