@@ -96,12 +96,19 @@ def test_an_energy_that_is_the_lowest_of_all_needs_no_budget():
 
 def test_a_hamiltonian_too_large_to_measure_has_the_budget():
     chain = openfermion.jordan_wigner(openfermion.fermi_hubbard(12, 1, 1.0, 4.0))
-    problem = qe.Problem.from_matrix(
-        chain, which="smallest", guess="1001" * 6, overlap=0.2, gap=0.1
-    )
+    problem = qe.Problem.from_matrix(chain, which="smallest", guess="1001" * 6, overlap=0.2)
     assert (
         "symmetry" in qe.estimate(problem, task="eigenvalue", precision=0.01).error_budget["delta"]
     )
+
+
+def test_a_weak_guess_stays_if_only_its_sector_has_a_gap():
+    """Three electrons have the lowest level twice, once for each spin."""
+    model = HUBBARD - 2 * openfermion.jordan_wigner(openfermion.number_operator(6))
+    ground = qe.Problem.from_matrix(model, which="smallest", guess="100110")
+    assert ground.sector.is_outermost and attrs.evolve(ground, guess=None, overlap=None).gap is None
+    for task in ("state", "vectors"):
+        assert qe.estimate(attrs.evolve(ground, overlap=1e-6), task=task).problem.guess is not None
 
 
 def test_weights_that_were_rounded_apart_are_mended():

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from qiskit.quantum_info import SparsePauliOp
 
-from qeig_bloqs import InputError, Problem, estimate
+from qeig_bloqs import InputError, Problem, estimate, run
 
 #: Four sites, whose five states of the greatest total spin have the energy −3.
 FERROMAGNET = SparsePauliOp.from_sparse_list(
@@ -33,6 +33,21 @@ def test_what_needs_a_gap_asks_for_one(options):
         estimate(attrs.evolve(degenerate, guess=np.ones(16)), **options)
     with pytest.raises(InputError, match="add --gap"):
         estimate(Problem(d=16), **options)
+
+
+@pytest.mark.parametrize("guess", [None, "0000", "0101"])
+def test_an_energy_needs_no_gap(guess):
+    problem = Problem.from_matrix(FERROMAGNET, which="smallest", guess=guess, delta=0.001)
+    result = run(problem, task="eigenvalue", seed=0)
+    assert abs(result.eigenvalues[0] + 3) <= result.eigenvalue_error < 0.02
+
+
+def test_a_stated_gap_does_not_change_the_cost_of_an_energy():
+    chain = SparsePauliOp.from_sparse_list([(x, [i], 0.5) for x in "XZ" for i in range(30)], 30)
+    problems = [Problem.from_matrix(chain, which="smallest", gap=gap) for gap in (None, 1e-4, 1)]
+    assert len({estimate(p, task="eigenvalue", precision=0.01).toffoli for p in problems}) == 1
+    with pytest.raises(InputError, match="give --precision"):
+        estimate(problems[0], task="eigenvalue")
 
 
 def test_a_gap_that_is_not_there_cannot_be_stated():
