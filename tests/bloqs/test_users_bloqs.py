@@ -27,7 +27,7 @@ from qeig_bloqs.reporting.diagrams import draw, save_figure
 from qeig_bloqs.reporting.formulas import formulas
 from qeig_bloqs.simulation.closed_forms import ClosedForms
 
-n = sympy.Symbol("n", positive=True, integer=True)
+n = sympy.Symbol("n", positive=True)  # In the catalog's formulas, this very symbol is ⌈log₂ d⌉.
 
 
 @attrs.frozen
@@ -155,7 +155,7 @@ def test_its_row_has_its_formula_or_else_the_exact_one(formula, toffolis, bounds
     table = formulas([Ladder(n, formula)])
     (row,) = table.rows
     assert (row.short["toffoli"].subs(n, 10), row.bounds) == (toffolis, bounds)
-    assert "Ladder" in table.to_text()
+    assert "Ladder" in table.to_text() and "dimension" not in table.to_text()
 
 
 @pytest.mark.parametrize(

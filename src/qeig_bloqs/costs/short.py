@@ -112,7 +112,7 @@ class Short:
     @property
     def needs(self) -> set[sympy.Symbol]:
         """Those, and the sizes that they pad."""
-        padded = (PADDED[name] for name in self.symbols & PADDED.keys())
+        padded = (PADDED[name] for name in (self.symbols & PADDED.keys()) - self.where.keys())
         return self.symbols.union(*(size.free_symbols for size in padded))
 
     @property

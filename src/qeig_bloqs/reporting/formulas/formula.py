@@ -17,6 +17,7 @@ from qeig_bloqs.costs.short import COSTS, Short
 from qeig_bloqs.numerics.prices import Expr
 from qeig_bloqs.reporting.formulas import legend
 from qeig_bloqs.reporting.formulas.equations import Sheet
+from qeig_bloqs.reporting.formulas.stated import in_own_symbols
 
 #: A number for each symbol.
 Values = Mapping[Expr, Expr]
@@ -71,7 +72,8 @@ class Formula:
         if self._stated is not None:
             return self._stated
         named = {e.name: e.value for e in self.sheet.equations}
-        return Short({cost: named[name] for cost, name in _NAMES.items() if name in named})
+        written = {cost: named[name] for cost, name in _NAMES.items() if name in named}
+        return in_own_symbols(written) if self._build is None else Short(written)
 
     @property
     def short(self) -> dict[str, Any]:

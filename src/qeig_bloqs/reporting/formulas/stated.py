@@ -8,8 +8,9 @@ import sympy
 from qualtran import Bloq
 
 from qeig_bloqs.costs.logical import count, logical_qubits
-from qeig_bloqs.costs.short import COSTS, Short
+from qeig_bloqs.costs.short import COSTS, Quantity, Short
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics.prices import Expr
 
 
 def stated_by(bloq: Bloq) -> Short | None:
@@ -28,4 +29,15 @@ def stated_by(bloq: Bloq) -> Short | None:
     excess = {cost: sympy.expand(written[cost] - counted[cost]) for cost in stated}
     if short_of := [cost for cost, value in excess.items() if value.is_negative]:
         raise InputError(f"{name} is below the bloq's {short_of[0]}, {counted[short_of[0]]}")
-    return Short(written, frozenset(cost for cost, value in excess.items() if value != 0))
+    bounds = frozenset(cost for cost, value in excess.items() if value != 0)
+    return in_own_symbols(written, bounds)
+
+
+def in_own_symbols(written: Mapping[str, Expr], bounds: frozenset[str] = frozenset()) -> Short:
+    """Its symbols may share their names with the catalog's, and not their meanings."""
+
+    def own(name: sympy.Symbol) -> Quantity:
+        return Quantity("a parameter of the bloq", lambda bloq: name)
+
+    symbols = sorted(sympy.Tuple(*written.values()).free_symbols, key=str)
+    return Short(written, bounds, {name: own(name) for name in symbols})
