@@ -15,6 +15,7 @@ from qeig_bloqs.costs.logical import count, logical_qubits
 from tests.support.bounds import pick
 
 PARTS = [entry for entry in ENTRIES if entry.formula is not None]
+BY_NAME = {entry.name: entry for entry in PARTS}
 MODELS = [
     *MEMORIES,
     Memory("qroam", workspace=300),
@@ -82,8 +83,12 @@ def test_a_formula_is_exact_or_a_bound(entry):
         ratios(entry, point(rng, model, 200 if model == "qram" else 24))
 
 
+def test_the_search_at_the_far_corner_of_its_range():
+    sizes = attrs.evolve(LARGE, d=2**200, q=16, gap=1e-3, delta=1e-9, bits=64, model="qram")
+    assert ratios(BY_NAME["eigenvalue_search"], sizes)["matrix_queries"] < 1.2
+
+
 @pytest.mark.parametrize("model", MODELS, ids=str)
 def test_the_qubits_of_a_sparsity_just_past_a_power_of_two(model):
     sizes = attrs.evolve(LARGE, d=2**30, sparsity=257, model=model)
-    (entry,) = (entry for entry in PARTS if entry.name == "sparse_encoding")
-    assert ratios(entry, sizes)["logical_qubits"] < 3
+    assert ratios(BY_NAME["sparse_encoding"], sizes)["logical_qubits"] < 3

@@ -21,16 +21,7 @@ from qeig_bloqs.catalog.calls import inexact
 from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Entry
 from qeig_bloqs.choices import MEMORIES
 from qeig_bloqs.costs.short import Part, Short, of_price, short
-from qeig_bloqs.numerics.prices import (
-    D,
-    Expr,
-    Price,
-    b,
-    log2,
-    m,
-    n,
-    n_s,
-)
+from qeig_bloqs.numerics.prices import D, Expr, Price, b, log2, m, n, n_s
 
 
 def _lookup(model: str) -> Entry:

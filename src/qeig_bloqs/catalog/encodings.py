@@ -25,9 +25,7 @@ from qeig_bloqs.bloqs.encodings.prices import Entries, frobenius
 from qeig_bloqs.bloqs.memory import EntryOracle
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.memory.prices import read_and_erase
-from qeig_bloqs.bloqs.transforms.prices import (
-    linear_degree,
-)
+from qeig_bloqs.bloqs.transforms.prices import projector_degree
 from qeig_bloqs.catalog import parts
 from qeig_bloqs.catalog.calls import inexact, inner, kept, pair, second
 from qeig_bloqs.catalog.entry import Entry, Sizes
@@ -108,9 +106,8 @@ def _banded_encoding(memory: Memory) -> Short:
     comparison of b bits and a phase that tests at most n + b + 1 qubits. The ancilla has n + b + 5
     qubits, and a comparison or a test takes at most n + b + 2 of workspace.
     """
-    names, error = Names(), eps / sympy.sqrt(D)
-    small = linear_degree(sympy.sqrt(D) / 2, error)
-    large = linear_degree(D ** sympy.Rational(3, 8) / 2, error)
+    names, gains = Names(), (sympy.sqrt(D) / 2, D ** sympy.Rational(3, 8) / 2)
+    small, large = (projector_degree(x, sympy.S.Half, eps / sympy.sqrt(D)) + 1 for x in gains)
     reads = (
         names.define("K", small, "the degree that amplifies the small entries")
         + 2 * names.define("L", large, "that for a row's large ones")

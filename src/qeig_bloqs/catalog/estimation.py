@@ -24,17 +24,7 @@ from qeig_bloqs.catalog import parts
 from qeig_bloqs.catalog.calls import inner
 from qeig_bloqs.catalog.entry import Entry
 from qeig_bloqs.costs.short import Short, short
-from qeig_bloqs.numerics.prices import (
-    Names,
-    a,
-    b,
-    bits,
-    delta,
-    eps,
-    m,
-    n,
-    sqrt,
-)
+from qeig_bloqs.numerics.prices import Names, a, b, bits, delta, eps, m, n, sqrt
 
 
 def _gaussian_phase_estimation(memory: Memory) -> Short:

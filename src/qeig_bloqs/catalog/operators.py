@@ -8,13 +8,7 @@ from qeig_bloqs.catalog import parts
 from qeig_bloqs.catalog.entry import Entry
 from qeig_bloqs.costs.short import Part, Quantity, Short, short
 from qeig_bloqs.matrices.paulis import PauliTerms
-from qeig_bloqs.numerics.prices import (
-    a,
-    b,
-    most,
-    n,
-    symbol,
-)
+from qeig_bloqs.numerics.prices import a, b, most, n, symbol
 from qeig_bloqs.numerics.symbolic import ceil_log2
 
 _TERMS = PauliTerms.of([("ZZ", 1.0), ("XI", -0.5), ("IY", 0.25)])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import attrs
+import sympy
 
 from qeig_bloqs.bloqs.estimation import (
     EigenvalueMarker,
@@ -19,21 +20,21 @@ from qeig_bloqs.bloqs.estimation import (
 )
 from qeig_bloqs.bloqs.estimation.prices import (
     WINDOW_POINT,
+    amplitude_points,
     find_all_marked,
+    window_angle_bits,
     windowed_run,
 )
 from qeig_bloqs.bloqs.memory import EntryOracle, TableLookup
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.states import GaussianWindowState, KPStatePreparation
-from qeig_bloqs.bloqs.transforms.prices import (
-    evolution_phases,
-    evolution_uses,
-)
+from qeig_bloqs.bloqs.transforms.prices import evolution_phases, evolution_uses, projector_degree
 from qeig_bloqs.catalog import parts
 from qeig_bloqs.catalog.calls import inner, kept
 from qeig_bloqs.catalog.entry import Entry, Sizes
 from qeig_bloqs.costs.short import Part, Short, short
 from qeig_bloqs.numerics.prices import (
+    D,
     Names,
     a,
     alpha,
@@ -43,6 +44,7 @@ from qeig_bloqs.numerics.prices import (
     eps,
     gamma,
     k,
+    ln,
     m,
     most,
     n,
@@ -78,7 +80,7 @@ def _estimator(s: Sizes) -> InnerProductEstimator:
 def _search(
     kind: type[EigenvalueSearch | PaperEigenvalueSearch],
     name: str,
-    formula: Callable[[Memory], Short] | None,
+    formula: Callable[[Memory], Short],
 ) -> Entry:
     return Entry(
         name,
@@ -149,6 +151,33 @@ def _eigenvalue_marker(memory: Memory) -> Short:
     )
 
 
+def _eigenvalue_search(memory: Memory) -> Short:
+    """The last of J tests has the width γ/100, and each before it 3/2 of the next.
+
+    So the inverse widths add up to under 300/γ, and K bounds the sum of the degrees. Each test
+    estimates an amplitude within 13/(32√((4q − 2)D)), and each of its N points is followed by a
+    reflection about a + 1 qubits or 2n + a + 1. A run's gradient is within its qubits.
+    """
+    (used, where), names = inner(lambda x: x.encoding, tested=True), Names()
+    tests = names.define("J", ln(75 / gamma) / ln(sympy.Rational(3, 2)))
+    leak, margin = 1 / most(16 * q, 4 * sympy.sqrt(D)), 13 / (32 * sympy.sqrt((4 * q - 2) * D))
+    degrees = names.define("K", projector_degree(alpha, gamma / 300, leak) + 2 * (tests - 1))
+    points = names.define("N", amplitude_points(margin, delta / tests))
+    window = names.define("m_w", bits(points))
+    width = names.define("b_w", window_angle_bits(window, sympy.sqrt(delta / tests) / 2))
+    run = windowed_run(window, width, 2 * n + a + 1)
+    return short(
+        {used: points * degrees},
+        each=(a, 1),
+        toffolis=tests * (points * (n + a + 1 + WINDOW_POINT.toffoli) + run.toffoli),
+        rotations=tests * (run.qubits + used.qubits),
+        qubits=used.qubits + 3 * n + a + 2 + run.qubits,
+        bounds="CQW",
+        where=where,
+        names=names,
+    )
+
+
 def _paper_eigenvalue_search(memory: Memory) -> Short:
     test = Part("E", "one amplitude estimation of the eigenvalue marker", lambda x: x.test(0))
     names = Names()
@@ -204,7 +233,7 @@ ENTRIES = [
         "Theorem 4.8",
         formula=_eigenvalue_marker,
     ),
-    _search(EigenvalueSearch, "eigenvalue_search", None),
+    _search(EigenvalueSearch, "eigenvalue_search", _eigenvalue_search),
     _search(PaperEigenvalueSearch, "paper_eigenvalue_search", _paper_eigenvalue_search),
     Entry(
         "rayleigh_ritz",

@@ -27,17 +27,7 @@ from qeig_bloqs.catalog.calls import inner, polynomial
 from qeig_bloqs.catalog.entry import Entry
 from qeig_bloqs.costs.short import Short, short
 from qeig_bloqs.numerics.polynomials import Chebyshev
-from qeig_bloqs.numerics.prices import (
-    Price,
-    a,
-    alpha,
-    eps,
-    gamma,
-    k,
-    most,
-    n,
-    t,
-)
+from qeig_bloqs.numerics.prices import Price, a, alpha, eps, gamma, k, most, n, t
 
 
 def _qsvt(memory: Memory) -> Short:

@@ -24,12 +24,12 @@ def fixed_point_degree(lower_bound: Expr, error: Expr) -> Expr:
     return ln(20 / error**2) / lower_bound + 2
 
 
-def linear_degree(gain: Expr, error: Expr, *, fill: Expr = sympy.S.Half) -> Expr:
-    """That of a `LinearAmplification` with gain·bound ≤ fill, for an error of at most ½.
+def linear_degree(gain: Expr, error: Expr) -> Expr:
+    """That of a `LinearAmplification` with gain·bound ≤ ½, for an error of at most ½.
 
-    It is one more than that of a threshold of width (1 − fill)/gain, within min(error, 1/gain).
+    It is one more than that of a threshold of width 1/(2·gain), within min(error, 1/gain).
     """
-    return projector_degree(gain, 1 - fill, 1 / most(gain, 1 / error)) + 1
+    return projector_degree(gain, sympy.S.Half, 1 / most(gain, 1 / error)) + 1
 
 
 def arcsine_degree(error: Expr) -> Expr:
