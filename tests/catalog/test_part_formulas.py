@@ -12,6 +12,7 @@ from qeig_bloqs.catalog import ENTRIES
 from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Sizes
 from qeig_bloqs.choices import MEMORIES
 from qeig_bloqs.costs.logical import count, logical_qubits
+from qeig_bloqs.numerics.prices import alpha
 from tests.support.bounds import pick
 
 PARTS = [entry for entry in ENTRIES if entry.formula is not None]
@@ -92,3 +93,11 @@ def test_the_search_at_the_far_corner_of_its_range():
 def test_the_qubits_of_a_sparsity_just_past_a_power_of_two(model):
     sizes = attrs.evolve(LARGE, d=2**30, sparsity=257, model=model)
     assert ratios(BY_NAME["sparse_encoding"], sizes)["logical_qubits"] < 3
+
+
+@pytest.mark.parametrize("name", ["entrywise_encoding", "sparse_encoding", "frobenius_encoding"])
+def test_an_encoding_states_its_alpha(name):
+    sizes = attrs.evolve(LARGE, d=1500, sparsity=5)
+    formula, bloq = formula_of(BY_NAME[name], "qram"), BY_NAME[name].sized(sizes)
+    found = formula.evaluate(SYMBOLS.substitutions(sizes) | formula.values(bloq))
+    assert found[alpha] == pytest.approx(bloq.alpha)

@@ -60,4 +60,4 @@ def polynomial(of: Getter, uses: Expr, each: Price, **form: bool) -> Short:
 
 def kept(names: Names) -> Where:
     """The abbreviations with a meaning, as inputs too. They then stay symbols in `Short.costs`."""
-    return {x: Quantity(meaning) for x, meaning in names.meanings.items()}
+    return {x: Quantity(f"at least {meaning}") for x, meaning in names.meanings.items()}

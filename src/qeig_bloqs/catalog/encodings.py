@@ -110,7 +110,7 @@ def _banded_encoding(memory: Memory) -> Short:
     small, large = (projector_degree(x, sympy.S.Half, eps / sympy.sqrt(D)) + 1 for x in gains)
     reads = (
         names.define("K", small, "the degree that amplifies the small entries")
-        + 2 * names.define("L", large, "that for a row's large ones")
+        + 2 * names.define("L", large, "the same for a row's large ones")
         + 1
     )
     read = read_and_erase(D**2, b + 1, memory)

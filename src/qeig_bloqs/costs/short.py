@@ -151,7 +151,7 @@ class Short:
         }
         numbers = {name: sympy.Float(value) for name, value in {**inputs, **padded}.items()}
         resolve = _resolver(self.definitions | numbers, _applied)
-        wanted = {**{name: name for name in self.symbols}, **self.written}
+        wanted = {**{name: name for name in (*self.symbols, *self.names)}, **self.written}
         return {key: _real(resolve(value)) for key, value in wanted.items()}
 
     def outside(self, inputs: Mapping[sympy.Symbol, Expr]) -> Expr | None:
