@@ -70,7 +70,11 @@ def _shots(x: Any) -> int:
 def _sampling(
     states: dict[Part, Any], estimator: Getter, where: Where, names: Names | None = None
 ) -> Short:
-    """So many uses of each state, with their reflections, and what each run adds to them."""
+    """So many uses of each state, with their reflections, and what each run adds to them.
+
+    The uses are followed in turn by reflections about a and n + a qubits. A run has the signs, n
+    controlled Hadamards for the uniform reference, and a phase gradient.
+    """
     signs = Part("S", "the table of random signs", lambda x: _scramble(estimator(x)).controlled())
     runs = symbol("N_0")
     where = {
