@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -83,7 +82,7 @@ class Emulator(Backend):
         return self.forms.state(preparation)
 
     def _outcomes(
-        self, estimation: Any, blocks: Array, offsets: Array | float
+        self, estimation: WindowedEstimation, blocks: Array, offsets: Array | float
     ) -> NDArray[np.float64]:
         """Outcomes y/N, for an encoding whose block is each of these numbers."""
         if isinstance(estimation, WalkPhaseEstimation):
@@ -94,7 +93,7 @@ class Emulator(Backend):
         return sample_outcomes(phases + offsets, window.bitsize, window.width, self.rng)
 
     @staticmethod
-    def _encoding(estimation: Any) -> Any:
+    def _encoding(estimation: WindowedEstimation) -> Encoding:
         holder = estimation if isinstance(estimation, WalkPhaseEstimation) else estimation.unitary
         encoding = getattr(holder, "encoding", None)
         if encoding is None or encoding.system_bitsize != 0:
@@ -115,7 +114,7 @@ class Emulator(Backend):
         phase = np.arccos(np.clip(value, -1, 1)) * self.rng.choice([-1, 1])
         return float(phase + 2 * kaiser.draw_error(window.beta, self.rng) / window.points)
 
-    def _outcome(self, estimation: Any) -> float:
+    def _outcome(self, estimation: WindowedEstimation) -> float:
         if isinstance(estimation, GuidedPhaseEstimation):
             return (self._sampled_phase(estimation) + (estimation.offset or 0.0)) / (2 * np.pi) % 1
         block = self.forms.state(self._encoding(estimation)).real

@@ -9,7 +9,7 @@ controls a stand-in, the gates of that form of the encoding are checked too.
 from __future__ import annotations
 
 import functools
-from typing import Any
+from collections.abc import Callable
 
 import attrs
 import numpy as np
@@ -127,7 +127,7 @@ class _Reducer:
     def __init__(self, *, dry: bool):
         self.dry, self.widest, self.degree = dry, 0, 0
 
-    def compact(self, bloq: Any) -> Any:
+    def compact(self, bloq: Bloq) -> Bloq:
         if isinstance(bloq, Composed):
             if not self.dry:
                 checks.check_composed(without_data(bloq))
@@ -146,7 +146,7 @@ class _Reducer:
             data = Data.of(span.checked_block(encoding, copy, reduced_block(copy)))
         return StandIn(encoding.system_bitsize, encoding.alpha, encoding.epsilon, False, data, copy)
 
-    def _parts(self, bloq: Any) -> dict[str, Any]:
+    def _parts(self, bloq: Bloq) -> dict[str, Bloq]:
         inner = _inner(bloq)
         if isinstance(bloq, GaussianPhaseEstimation | EigenvalueMarker):
             # Powers see more than the block, so only what is inside a simulation is replaced.
@@ -163,7 +163,7 @@ class _Reducer:
         return self.stand_in(encoding) if self.dry else _stand_in(encoding)
 
     def stand_in(self, encoding: Encoding) -> Encoding:
-        values: Any
+        values: Callable[..., Array]
         source = encoding
         if encoding.is_diagonal:
             bits, values = encoding.system_bitsize, wide.diagonal
@@ -190,7 +190,7 @@ class _Reducer:
 
 
 @functools.lru_cache(maxsize=512)
-def compact(bloq: Bloq) -> Any:
+def compact(bloq: Bloq) -> Bloq:
     """The same bloq with stand-ins for its inner encodings."""
     return _Reducer(dry=False).compact(bloq)
 

@@ -24,6 +24,16 @@ from qeig_bloqs.numerics.symbolic import Int, is_symbolic
 #: The register through which looked-up angles become phases. The builder threads it by itself.
 GRADIENT = "phase_gradient"
 
+#: Qualtran's combinators of block-encodings, and the field in which each holds its parts.
+_COMBINATORS = {
+    Product: "block_encodings",
+    TensorProduct: "block_encodings",
+    LinearCombination: "signed_block_encodings",
+    ChebyshevPolynomial: "block_encoding",
+    ScaledChebyshevPolynomial: "block_encoding",
+    Phase: "block_encoding",
+}
+
 #: How many bloqs each cache keeps. An estimate at d = 2^200 has about 10,000.
 CACHED_BLOQS = 1 << 15
 
@@ -124,15 +134,10 @@ def layout(bloq: Bloq) -> tuple[tuple[str, Side, Int], ...]:
 
 def require_gradient_passed(bloq: Bloq) -> None:
     """Refuse a combinator of Qualtran's around an encoding whose phase gradient it would drop."""
-    if isinstance(bloq, Product | TensorProduct):
-        parts = bloq.block_encodings
-    elif isinstance(bloq, LinearCombination):
-        parts = bloq.signed_block_encodings
-    elif isinstance(bloq, ChebyshevPolynomial | ScaledChebyshevPolynomial | Phase):
-        parts = (bloq.block_encoding,)
-    else:
+    if (field := _COMBINATORS.get(type(bloq))) is None:
         return
-    for part in parts:
+    held = getattr(bloq, field)
+    for part in held if isinstance(held, tuple) else (held,):
         if any(name == GRADIENT for name, _, _ in layout(part)):
             raise InputError(
                 f"Qualtran's combinators cannot pass on the phase_gradient register of {part}; "

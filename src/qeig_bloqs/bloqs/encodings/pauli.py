@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 from qualtran import Register
 from qualtran.resource_counting import QECGatesCost, get_cost_value
 
@@ -151,7 +148,7 @@ class PauliEncoding(Encoding):
     @classmethod
     def from_operator(
         cls,
-        operator: Any,
+        operator: object,
         angle_bits: Int | None = None,
         memory: Memory | str = "qroam",
         *,
@@ -177,7 +174,8 @@ class PauliEncoding(Encoding):
                 raise InputError(f"a {type(operator).__name__} is not a sum of Pauli words")
             operator = found[0]
         terms = list(zip(operator.words, operator.coefficients, strict=True))
-        terms += [("I" * operator.qubits, 0.0)] * (len(terms) == 1)
+        if len(terms) == 1:
+            terms.append(("I" * operator.qubits, 0.0))
         words = Data.of(["+-"[value < 0] + word for word, value in terms])
         weights = Data.of([abs(value) for _, value in terms])
         sizes = operator.qubits, len(terms), operator.one_norm, angle_bits
@@ -219,7 +217,7 @@ class PauliEncoding(Encoding):
     def epsilon(self) -> Real:
         return self.alpha * self.loading.epsilon
 
-    def rounded_block(self, states: NDArray[Any] | None = None) -> NDArray[Any]:
+    def rounded_block(self, states: Array | None = None) -> Array:
         """H/α with the rounded weights, or its rows and columns at these basis states."""
         words = list(map(str, required(self.words).array))
         signs = [-1 if word[0] == "-" else 1 for word in words]

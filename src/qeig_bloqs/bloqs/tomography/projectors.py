@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import attrs
+from qualtran import Bloq
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
 from qeig_bloqs.bloqs.core.data import Data, required
@@ -24,6 +25,7 @@ from qeig_bloqs.bloqs.tomography.states import (
 from qeig_bloqs.bloqs.transforms.projector import Projector
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.numerics import kp_tree
+from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.sampling import Round, form_count
 from qeig_bloqs.numerics.subspace_schedule import SubspaceSchedule
 from qeig_bloqs.numerics.symbolic import (
@@ -39,7 +41,7 @@ from qeig_bloqs.numerics.symbolic import (
 )
 
 
-def _unscaled(bloq: Any) -> Encoding:
+def _unscaled(bloq: Bloq) -> Encoding:
     encoding = as_encoding(bloq)
     if not is_symbolic(encoding.alpha) and abs(encoding.alpha - 1) > 1e-12:
         raise InputError(
@@ -188,7 +190,7 @@ class ProjectorTomography(Procedure):
     sector: Data | None = attrs.field(default=None, kw_only=True, metadata={"data": True})
 
     @classmethod
-    def from_projector(cls, projector: Any, *sizes: Any, **options: Any) -> ProjectorTomography:
+    def from_projector(cls, projector: Bloq, *sizes: Real, **options: Any) -> ProjectorTomography:
         """From a block-encoding of Π within ε/40, since its complement doubles the error.
 
         The other arguments are those of `from_reflection`.
@@ -199,7 +201,7 @@ class ProjectorTomography(Procedure):
     @classmethod
     def from_reflection(
         cls,
-        reflection: Any,
+        reflection: Bloq,
         d: Int,
         rank: Int,
         eps: Real,
@@ -231,18 +233,18 @@ class ProjectorTomography(Procedure):
         )
 
     def _estimator(
-        self, operator: Encoding, tree: KPStatePreparation, r: Round, vector: Any
+        self, operator: Encoding, tree: KPStatePreparation, r: Round, vector: Array | None
     ) -> AmplifiedTomography:
         tree = tree if vector is None else tree.holding(vector)
         return self.estimator(leaking(operator, r.leak), tree, r.amplifications, r.samples)
 
-    def growth(self, round: Round, vector: Any = None) -> AmplifiedTomography:
+    def growth(self, round: Round, vector: Array | None = None) -> AmplifiedTomography:
         """One vector's part of a round of growth."""
         schedule, scaled = self.schedule, round.scale is not None
         bits = schedule.amplified_bits if scaled else schedule.growth_bits
         return self._estimator(self.projector, self.tree(bits, subnormalised=scaled), round, vector)
 
-    def length(self, round: Round, vector: Any = None) -> Shot:
+    def length(self, round: Round, vector: Array | None = None) -> Shot:
         """Estimates the norm of one filtered vector, for the whitening before this round."""
         schedule, whitening = self.schedule, required(round.whitening)
         bits = schedule.angle_bits(whitening.rounding_error, subnormalised=True)
@@ -253,7 +255,7 @@ class ProjectorTomography(Procedure):
         share = whitening.delta / form_count(whitening.columns, schedule.parts)
         return self.shot(AmplitudeEstimation.of(state, whitening.estimate_error, share))
 
-    def refinement(self, round: Round, vector: Any = None) -> AmplifiedTomography:
+    def refinement(self, round: Round, vector: Array | None = None) -> AmplifiedTomography:
         """One vector's part of a round of refinement."""
         tree = self.tree(self.schedule.refinement_bits, subnormalised=self.schedule.has_pencil)
         return self._estimator(self.complement, tree, round, vector)

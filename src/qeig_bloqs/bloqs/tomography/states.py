@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import attrs
 from qualtran import Bloq
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
+from qeig_bloqs.bloqs.core.data import Data
 from qeig_bloqs.bloqs.core.encoding import Encoding, as_preparation
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.procedure import Procedure, independently
@@ -143,7 +143,7 @@ class AmplifiedTomography(Procedure):
         """The middle of the gains that a round of `RefinedTomography` can have."""
         return 1.0 if self.rounds == 0 else _MEAN_GAIN * (2 * self.rounds + 1)
 
-    def estimator(self, signs: Any = None) -> UnbiasedTomography:
+    def estimator(self, signs: Data | None = None) -> UnbiasedTomography:
         scramble = Scramble(self.preparation.system_bitsize, self.memory, signs)
         state = Product(scramble, AmplitudeAmplification(self.preparation, self.rounds))
         eps = self.rotation_eps
