@@ -224,6 +224,8 @@ def _totals(usage: Usage, encoding: Mapping[Expr, Expr], names: Names) -> dict[s
         return names.define(f"{_LETTERS[cost]}_{use.name}", value)
 
     total = {cost: sum(times * each(use, cost) for use, times in counts) for cost in ADDITIVE}
+    spelled = {times: names[times] for use, times in counts if use.is_spelled_out}
+    total["matrix_queries"] = substitute(total["matrix_queries"], spelled)
     rotations = names.define("Rot", total["rotations"], "the rotations")
     # All rotations share one error, in quadrature or in full, so each has at least its share.
     precision = log2(rotations / usage.rotation_error)

@@ -32,12 +32,14 @@ class Use:
         times: a bound on that.
         meaning: what it counts, as in "the preparations of a vector".
         price: what one of them costs, with whatever goes with each.
+        is_spelled_out: the matrix queries show its bound and not its name, to stand on their own.
     """
 
     name: str
     times: Expr
     meaning: str
     price: Price
+    is_spelled_out: bool = attrs.field(default=False, kw_only=True)
 
 
 @attrs.frozen(kw_only=True)

@@ -10,6 +10,7 @@ from qeig_bloqs.algorithms.gaussian.bloq import Epochs, GaussianPowerMethod, Gau
 from qeig_bloqs.algorithms.gaussian.paper_usage import paper_usage
 from qeig_bloqs.algorithms.gaussian.rows import cheapest_split, split_rows
 from qeig_bloqs.algorithms.gaussian.top import Top
+from qeig_bloqs.algorithms.gaussian.usage import tuned_usage
 from qeig_bloqs.algorithms.plan import (
     NORM_NOTE,
     PHYSICAL_SHARE,
@@ -181,7 +182,10 @@ def _tuned(
     notes = _search_notes(estimator, problem)
     if problem.exact_norm and not problem.has_data and problem.which in ("magnitude", "singular"):
         notes += (NORM_NOTE,)
-    return Plan(bloq, "inner-product", estimator.alpha, parameters, accuracy, failure, notes)
+    usage = functools.partial(tuned_usage, problem, memory, preparation)
+    return Plan(
+        bloq, "inner-product", estimator.alpha, parameters, accuracy, failure, notes, usage=usage
+    )
 
 
 def _epochs(plan: Plan) -> Epochs:

@@ -9,9 +9,11 @@ import attrs
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.states.alias import AliasSampling
 from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
+from qeig_bloqs.bloqs.states.prices import alias_sampling, angle_bits, tree
 from qeig_bloqs.bloqs.states.weights import TreeAmplitudes, TreeSquares, Weights
 from qeig_bloqs.choices import PREPARATIONS, require_choice
 from qeig_bloqs.numerics import kp_tree
+from qeig_bloqs.numerics.prices import D, Expr, Names, Price, log2, n, sqrt
 from qeig_bloqs.numerics.symbolic import Int, Real, ceil_log2, is_symbolic, maximum, named
 
 
@@ -34,6 +36,14 @@ class Preparation(abc.ABC):
     def for_terms(self, terms: Int, error: Real, memory: Memory) -> Weights:
         """Weights for numbers of at least 0, whose coefficients add up to 1, within `error`."""
 
+    @abc.abstractmethod
+    def largest_scale(self, d: Expr) -> Expr:
+        """That of `for_vector`, for the short formulas, in which D is d padded."""
+
+    @abc.abstractmethod
+    def price(self, error: Expr, memory: Memory, names: Names) -> tuple[Price, Expr]:
+        """The gates of `for_vector` before and after a selection, and the ancillas that it adds."""
+
 
 @attrs.frozen
 class ByTree(Preparation):
@@ -49,6 +59,14 @@ class ByTree(Preparation):
         bits = named("b_A", kp_tree.angle_bits(terms, error / 2))
         return TreeSquares(KPStatePreparation(terms, bits, memory, holds="coefficient"))
 
+    def largest_scale(self, d: Expr) -> Expr:
+        return sqrt(D)
+
+    def price(self, error: Expr, memory: Memory, names: Names) -> tuple[Price, Expr]:
+        """Each of the two branches takes a control, which costs a Hadamard two T gates."""
+        bits = names.define("B_w", angle_bits(D, error), "the bits of an angle")
+        return 2 * (tree(D, bits, memory) + Price(t_gates=2 * n)), n + 1
+
 
 @attrs.frozen
 class ByAlias(Preparation):
@@ -62,6 +80,13 @@ class ByAlias(Preparation):
     def for_terms(self, terms: Int, error: Real, memory: Memory) -> Weights:
         bits = maximum(ceil_log2(terms / (2 * error)) - ceil_log2(terms), 1)
         return AliasSampling(terms, named("mu_A", bits), memory, False, "coefficient")
+
+    def largest_scale(self, d: Expr) -> Expr:
+        return sqrt(d)
+
+    def price(self, error: Expr, memory: Memory, names: Names) -> tuple[Price, Expr]:
+        bits = names.define("mu", log2(1 / error), "the keep bits of alias sampling")
+        return alias_sampling(D, bits, memory, undone=True), n + bits
 
 
 _ALL = ALIAS, KP_TREE = ByAlias(), ByTree()
