@@ -117,7 +117,8 @@ def _queries(problem: Problem, size: Expr, effort: Expr) -> tuple[Expr, Expr]:
     if not is_symbolic(problem.max_entry) and problem.max_entry >= _LARGE_ENTRY:
         return walk, search
     unsplit = size * effort * (size * largest + 5)
-    return minimum(unsplit, walk + search), minimum(0.88 * unsplit, search)
+    expected = walk + sqrt(_BALANCE) * balanced + spare / 2  # Above this, the plan searches.
+    return minimum(unsplit, expected), minimum(0.88 * unsplit, search)
 
 
 def _runs(problem: Problem, top: Top, size: Expr) -> Expr:
