@@ -1,7 +1,10 @@
 """What the benchmark's deterministic rows compare with, computed without this library."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 
+import attrs
+import cirq
 import numpy as np
 from qualtran import Bloq
 from qualtran.bloqs.block_encoding.sparse_matrix import (
@@ -9,7 +12,11 @@ from qualtran.bloqs.block_encoding.sparse_matrix import (
     SparseMatrix,
     TopLeftRowColumnOracle,
 )
-from qualtran.bloqs.state_preparation import StatePreparationViaRotations
+from qualtran.bloqs.multiplexers.select_pauli_lcu import SelectPauliLCU
+from qualtran.bloqs.state_preparation import (
+    StatePreparationAliasSampling,
+    StatePreparationViaRotations,
+)
 from qualtran.resource_counting import QECGatesCost, QubitCount, get_cost_value
 from qualtran.symbolics import HasLength
 
@@ -31,6 +38,31 @@ def qualtran_preparation(vector: np.ndarray | int, angle_bits: int) -> Bloq:
     """For a unit vector, or for a length alone."""
     state = HasLength(vector) if isinstance(vector, int) else tuple(vector.tolist())
     return StatePreparationViaRotations(state, angle_bits)
+
+
+def qualtran_alias_sampling(length: int, keep_bits: int) -> Bloq:
+    """From sizes alone."""
+    sized = StatePreparationAliasSampling.from_n_coeff(length, 1.0)
+    return attrs.evolve(sized, mu=keep_bits)
+
+
+def qualtran_pauli_use(words: Sequence[str], keep_bits: int) -> int:
+    """The Toffolis of PREPARE, SELECT and the inverse of PREPARE."""
+    prepare = qualtran_alias_sampling(len(words), keep_bits)
+    strings = tuple(map(cirq.DensePauliString, words))
+    select = SelectPauliLCU(prepare.selection_bitsize, len(words[0]), strings)
+    return sum(map(qualtran_toffolis, (prepare, select, prepare.adjoint())))
+
+
+def pennylane_pauli_use(words: Sequence[str], keep_bits: int) -> int:
+    """The same by PennyLane's estimator."""
+    from pennylane import estimator
+
+    prepare = estimator.AliasSampling(len(words), precision=2.0**-keep_bits)
+    terms = Counter(word.replace("I", "") for word in words)
+    select = estimator.SelectPauli(estimator.PauliHamiltonian(len(words[0]), dict(terms)))
+    use = estimator.Prod([prepare, select, estimator.Adjoint(prepare)])
+    return estimator.estimate(use).gate_counts["Toffoli"]
 
 
 def qualtran_encoding(matrix: np.ndarray, entry_bits: int) -> Bloq:

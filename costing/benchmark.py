@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import baselines
+import hamiltonians
 import numpy as np
 import pages
 import scipy.io
@@ -27,8 +28,8 @@ from pages import figure
 import qeig_bloqs as qe
 from qeig_bloqs import studies
 from qeig_bloqs.bloqs.encodings import EntrywiseEncoding
-from qeig_bloqs.bloqs.estimation import GaussianPhaseEstimation
-from qeig_bloqs.bloqs.states import GaussianWindowState, KPStatePreparation
+from qeig_bloqs.bloqs.estimation import GaussianPhaseEstimation, QubitizationWalk
+from qeig_bloqs.bloqs.states import AliasSampling, GaussianWindowState, KPStatePreparation
 from qeig_bloqs.choices import METHODS
 from qeig_bloqs.costs.logical import count
 from qeig_bloqs.matrices import Problem, worst_spectrum
@@ -55,6 +56,11 @@ class Line(NamedTuple):
 def _fewer(measure: str, ours: float, theirs: float, times: float, unit: str = "") -> Line:
     cells = figure(ours) + unit, figure(theirs) + unit, f"{figure(theirs / ours)}× less"
     return Line(measure, *cells, f"{times:g}× less", theirs >= times * ours)
+
+
+def _at_most(measure: str, ours: float, before: float, limit: float) -> Line:
+    line = _fewer(measure, ours, before, 1)
+    return line._replace(target=f"at most {figure(limit)}", met=ours <= limit)
 
 
 def _within(measure: str, ours: float, theirs: float, times: float | None, unit: str = "") -> Line:
@@ -84,6 +90,27 @@ def preparation() -> Iterator[Line]:
         ours = KPStatePreparation(2**20, ANGLE_BITS, memory)
         measure = f"Toffolis to prepare a real vector, d = 2^20, `{memory}`"
         yield _fewer(measure, count(ours).toffoli, toffolis, times)
+
+
+def alias() -> Iterator[Line]:
+    theirs = baselines.qualtran_alias_sampling(2**20, ANGLE_BITS)
+    toffolis = sum(map(baselines.qualtran_toffolis, (theirs, theirs.adjoint())))
+    for memory, times in (("qroam", 50), ("qrom", 1.5)):
+        ours = AliasSampling(2**20, ANGLE_BITS, memory, signed=False)
+        both = count(ours).toffoli + count(ours.adjoint()).toffoli
+        yield _fewer(f"Toffolis to draw and undo, d = 2^20, `{memory}`", both, toffolis, times)
+
+
+def pauli() -> Iterator[Line]:
+    peers = {"Qualtran": baselines.qualtran_pauli_use, "PennyLane": baselines.pennylane_pauli_use}
+    for name, operator in hamiltonians.operators().items():
+        ours = hamiltonians.planned_encoding(operator)
+        words = [str(word)[1:] for word in ours.words.array]
+        for peer, toffolis in peers.items():
+            measure = f"Toffolis of a use for {name}, against {peer}"
+            yield _within(measure, count(ours).toffoli, toffolis(words, ours.angle_bits), 1)
+    step = count(QubitizationWalk(ours)).toffoli
+    yield _at_most("The same with its reflection, against 0.2", step, 1640, 900)
 
 
 def encoding() -> Iterator[Line]:
@@ -133,11 +160,23 @@ def _totals(method: str, cases: Mapping[str, tuple[Problem, float]]) -> Iterator
 
 
 def gaussian() -> Iterator[Line]:
-    problem = Problem(2**20, 0.1)
-    yield from _totals("gaussian", {"": (problem, 2e15)})
-    paper, tuned = (tables.reference("gaussian", s).toffoli for s in ("paper", "tuned"))
-    line = _fewer("Toffolis, against `paper`", tuned, paper, 1)
-    yield line._replace(target="at most 1.5e18", met=tuned <= 1.5e18)
+    dense = functools.partial(Problem, 2**20, 0.1)
+    cases = {
+        "": (dense(), 2e15),
+        " for `largest`": (dense(which="largest"), 1.2e15),
+        " for a norm of at most 1": (dense(exact_norm=False), 1.7e15),
+    }
+    yield from _totals("gaussian", cases)
+    for memory, cost, name, limit in (
+        ("qram", "toffoli", "Toffolis", 4.5e16),
+        ("qram", "vector_queries", "Vector queries", 1e15),
+        ("qroam", "toffoli", "Toffolis", 1.15e19),
+    ):
+        ours, tree = (
+            getattr(qe.estimate(dense(), "gaussian", memory, preparation=preparation), cost)
+            for preparation in ("auto", "kp-tree")
+        )
+        yield _at_most(f"{name} under `{memory}`, against a KP-tree", ours, tree, limit)
 
 
 def tomography() -> Iterator[Line]:
@@ -265,12 +304,12 @@ def size() -> Iterator[Line]:
 ROWS: dict[str, Callable[[], Iterator[Line]]] = {
     row.__name__: row
     for row in (
-        *(preparation, encoding, phase, gaussian, tomography, span, gates, auto),
+        *(preparation, alias, pauli, encoding, phase, gaussian, tomography, span, gates, auto),
         *(estimate, commands, counting, emulator, cirq, size),
     )
 }
 #: The quick rows that count and time nothing. regenerate.py redoes them, and a test checks them.
-COUNTED = ("preparation", "gaussian", "tomography", "span", "gates", "auto")
+COUNTED = ("preparation", "alias", "gaussian", "tomography", "span", "gates", "auto")
 
 
 def measured(name: str) -> list[str]:

@@ -147,6 +147,7 @@ def _reflection_projector(memory: Memory) -> Short:
 
 
 def _inner_product_reflection(memory: Memory) -> Short:
+    """The uniform state and its inverse take 2n controlled Hadamards, of two T gates each."""
     (row, where), vector = inner(lambda x: x.diagonal), second(lambda x: x.vector, True)
     qubits = most(row.qubits + b + 1, vector.qubits + a)
     return short({row: 1, vector: 2}, t_gates=4 * n, qubits=qubits, where=where)

@@ -1,4 +1,4 @@
-"""Stand-ins for `Weights` whose ancilla is as wide as a word, from their own gates."""
+"""Shortcuts for `Weights`: a stand-in from their own gates, where the ancilla is word-wide."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 import attrs
 import numpy as np
+import scipy.linalg
 from qualtran import Bloq, Register
 from qualtran.bloqs.basic_gates import CZ
 
@@ -17,12 +18,19 @@ from qeig_bloqs.bloqs.core.data import Data, required
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.layers import SelfInverse
 from qeig_bloqs.bloqs.core.steps import Wires
+from qeig_bloqs.bloqs.encodings.pauli import PauliEncoding
+from qeig_bloqs.bloqs.states.alias import AliasSampling
 from qeig_bloqs.bloqs.states.weights import Vector, Weights
+from qeig_bloqs.matrices.paulis import PauliMatrix
+from qeig_bloqs.numerics import alias_table
 from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.numerics.walsh import walsh
 from qeig_bloqs.simulation import wide
-from qeig_bloqs.simulation.actions import FastGate, action
+from qeig_bloqs.simulation.actions import FastGate, action, dense
 from qeig_bloqs.simulation.circuits import check_shortcut
+
+#: A Pauli sum by alias sampling acts as one matrix on at most so many qubits.
+_ACTION_QUBITS = 9
 
 
 @attrs.frozen(cache_hash=True)
@@ -133,3 +141,21 @@ def stand_ins(bloq: Bloq, *, dry: bool) -> dict[str, Weights]:
         for name, value in values.items()
         if isinstance(value, Weights) and value.ancilla_bitsize > 1 + value.index_bits
     }
+
+
+@action.register
+def _(bloq: PauliEncoding) -> FastGate | None:
+    """Between Hadamards, each slot and coin apply the word that they draw."""
+    sampling = bloq.loader
+    if not isinstance(sampling, AliasSampling) or sampling.signed:
+        return None
+    if bloq.system_bitsize + bloq.ancilla_bitsize > _ACTION_QUBITS:
+        return None
+    shares = alias_table.shares(required(sampling.vector).array, sampling.ancilla_bitsize)
+    table, coins = alias_table.slots(shares, 2**sampling.keep_bits), range(2**sampling.keep_bits)
+    drawn = [j if coin < keep else alias for j, (keep, alias) in enumerate(table) for coin in coins]
+    words = [str(word) for word in required(bloq.words).array]
+    terms = np.array([PauliMatrix([x[1:]], [float(f"{x[0]}1")]).toarray() for x in words])
+    signs = scipy.linalg.hadamard(len(drawn))
+    matrix = np.einsum("ak,kij,kb->iajb", signs, terms[drawn], signs, optimize=True) / len(drawn)
+    return dense(matrix.reshape(len(drawn) * len(terms[0]), -1))

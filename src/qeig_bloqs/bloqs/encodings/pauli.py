@@ -144,6 +144,8 @@ class PauliEncoding(Encoding):
     def __attrs_post_init__(self) -> None:
         if not is_symbolic(self.terms) and self.terms < 2:
             raise InputError("a linear combination needs at least 2 terms; add one of weight 0")
+        if self.loader is not None and self.loader.d != self.terms:
+            raise InputError(f"the loader holds {self.loader.d} weights, not {self.terms}")
 
     @classmethod
     def from_operator(
