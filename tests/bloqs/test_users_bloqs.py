@@ -109,6 +109,30 @@ def test_the_emulator_takes_a_closed_form_or_else_the_gates():
 
 
 @attrs.frozen
+class Wide(Encoding):
+    """Projects on |0⟩, with more ancillas than a state vector can have."""
+
+    system_bitsize = 1
+    ancilla_bitsize = 40
+
+    def build(self, c):
+        for i in c.loop(40):
+            c.cnot(c["system"], c["ancilla"][i])
+
+
+class WideAndStated(Wide):
+    def closed_block(self, forms):
+        return np.eye(1)
+
+
+@pytest.mark.parametrize("kind", [Wide, WideAndStated])
+def test_a_wide_encoding_is_measured_and_run(kind):
+    problem = qe.Problem.from_encoding(kind(), eps=0.1)
+    assert problem.gap == pytest.approx(1)
+    assert abs(qe.run(problem, seed=0).vectors[0, 0]) > 0.99
+
+
+@attrs.frozen
 class Ladder(CircuitBloq):
     bitsize: int
     formula: object = attrs.field(default=None, eq=False)

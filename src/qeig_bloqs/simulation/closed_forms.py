@@ -38,7 +38,7 @@ class ClosedForms:
             return product
         if e.system_bitsize == 0:
             return self.state(e) * vector
-        if isinstance(e, Composed) and not _states_its_block(e):
+        if isinstance(e, Composed) and not states_its_block(e):
             return self.apply(e.circuit, vector)
         matrix = self.matrix(e)
         return padded(matrix @ vector[: len(matrix)], len(vector))
@@ -46,7 +46,7 @@ class ClosedForms:
     def state(self, e: Encoding) -> Array:
         if (state := e.closed_state(self)) is not None:
             return state
-        if _states_its_block(e) and (block := self._closed_block(e)) is not None:
+        if states_its_block(e) and (block := self._closed_block(e)) is not None:
             return padded(block[:, 0], 2**e.system_bitsize)
         return self.state(e.circuit) if isinstance(e, Composed) else self._simulated_state(e)
 
@@ -74,6 +74,6 @@ class ClosedForms:
         return left, values, right.conj().T
 
 
-def _states_its_block(e: Encoding) -> bool:
+def states_its_block(e: Encoding) -> bool:
     """Asking every preparation for a block would push the matrix out of the cache."""
     return type(e).closed_block is not Encoding.closed_block

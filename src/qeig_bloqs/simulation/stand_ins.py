@@ -115,7 +115,7 @@ def _check_untested(encoding: Encoding, start: Array) -> None:
         checks.require_close(missed, 0, checks.UNTESTED, _FORM_TOLERANCE)
 
 
-def _inner(bloq: Bloq) -> dict[str, Encoding]:
+def inner_encodings(bloq: Bloq) -> dict[str, Encoding]:
     fields = attrs.fields(type(bloq)) if attrs.has(type(bloq)) else ()
     values = {field.alias: getattr(bloq, field.name) for field in fields}
     return {name: value for name, value in values.items() if isinstance(value, Encoding)}
@@ -147,7 +147,7 @@ class _Reducer:
         return StandIn(encoding.system_bitsize, encoding.alpha, encoding.epsilon, False, data, copy)
 
     def _parts(self, bloq: Bloq) -> dict[str, Bloq]:
-        inner = _inner(bloq)
+        inner = inner_encodings(bloq)
         if isinstance(bloq, GaussianPhaseEstimation | EigenvalueMarker):
             # Powers see more than the block, so only what is inside a simulation is replaced.
             powered = {n: e for n, e in inner.items() if isinstance(e, HamiltonianSimulation)}
@@ -173,7 +173,7 @@ class _Reducer:
             self.note(2 * bits + 2)
         elif (
             encoding.tested_bitsize == encoding.ancilla_bitsize <= 1
-            and not _inner(encoding)
+            and not inner_encodings(encoding)
             and not isinstance(encoding, Composed)
         ):
             return encoding

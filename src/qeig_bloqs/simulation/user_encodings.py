@@ -9,12 +9,15 @@ import attrs
 import numpy as np
 
 from qeig_bloqs.bloqs.core.data import Data, Field, rewrite
-from qeig_bloqs.bloqs.core.encoding import Adapted, Encoding
+from qeig_bloqs.bloqs.core.encoding import Adapted, Composed, Encoding
 from qeig_bloqs.bloqs.encodings.black_box import BlackBoxEncoding
 from qeig_bloqs.bloqs.encodings.given import GivenEncoding
-from qeig_bloqs.numerics.arrays import Array
+from qeig_bloqs.errors import TooLargeError
+from qeig_bloqs.numerics.arrays import Array, padded
 from qeig_bloqs.simulation import blocks
 from qeig_bloqs.simulation.checks import all_gates
+from qeig_bloqs.simulation.closed_forms import ClosedForms, states_its_block
+from qeig_bloqs.simulation.stand_ins import inner_encodings
 from qeig_bloqs.simulation.terms import Terms
 
 T = TypeVar("T")
@@ -24,16 +27,32 @@ _VECTOR_QUBITS = 12
 
 
 def _is_wide(encoding: Encoding) -> bool:
-    """This package's own encodings have shortcuts, and are never too wide."""
-    foreign = isinstance(encoding, Adapted) and encoding.gradient_bits == 0
-    return foreign and encoding.qubits > _VECTOR_QUBITS
+    bare = isinstance(encoding, Adapted) or not _has_shortcuts(encoding)
+    return bare and encoding.gradient_bits == 0 and encoding.qubits > _VECTOR_QUBITS
+
+
+def _has_shortcuts(encoding: Encoding) -> bool:
+    """All of this package's encodings have, and a user's that says more than its gates."""
+    if type(encoding).__module__.startswith("qeig_bloqs.") or isinstance(encoding, Composed):
+        return True
+    return encoding.is_diagonal or states_its_block(encoding) or bool(inner_encodings(encoding))
 
 
 @functools.lru_cache(maxsize=8)
 def given_block(encoding: Encoding) -> Array:
-    """From its gates. A wide one acts on half of Σ_j|j⟩|j⟩, which gives all columns at once."""
-    if not _is_wide(encoding):
+    """From its gates if they can be simulated, and otherwise from any closed form of its own."""
+    if _is_wide(encoding):
+        return _wide_block(encoding)
+    try:
         return blocks.block(encoding)
+    except TooLargeError:
+        if not states_its_block(encoding):
+            raise
+    return padded(ClosedForms().matrix(encoding), 2**encoding.system_bitsize)
+
+
+def _wide_block(encoding: Encoding) -> Array:
+    """It acts on half of Σ_j|j⟩|j⟩, which gives all columns at once."""
     flat, bits = all_gates(encoding), encoding.system_bitsize
     terms, size = Terms(flat.width + bits), 2**bits
     both = [*flat.ports["system"], *range(flat.width, flat.width + bits)]
