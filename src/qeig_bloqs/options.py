@@ -147,6 +147,7 @@ PROBLEM = _table(
     ),
     Option("guess", Kind.FILE, None, "A start vector, or a basis state's bits, as 1100."),
     Option("overlap", Kind.REAL, None, "A lower bound on the guess's overlap."),
+    Option("guess_toffolis", Kind.WHOLE, None, "The Toffolis that prepare the guess once."),
 )
 
 #: Keywords of `Problem.from_matrix` that say how a file is read.
@@ -175,6 +176,10 @@ READING = _table(
 BLACK_BOX = _table(
     Option("alpha", Kind.REAL, None, "With --d: its normalisation. --gap is in the same units."),
     Option("encoding_toffolis", Kind.WHOLE, None, "The Toffolis of one use."),
+    Option(
+        "step_toffolis", Kind.WHOLE, None, "Or those of a step of its walk, reflection included."
+    ),
+    Option("self_inverse", Kind.SWITCH, False, "A use is its own inverse, as a step's is."),
     Option("encoding_ancillas", Kind.WHOLE, None, "Its other qubits; by default 1."),
 )
 

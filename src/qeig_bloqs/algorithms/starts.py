@@ -24,9 +24,12 @@ _SYMBOLIC_NOTE = (
 
 
 def price(bloq: Bloq, problem: Problem, memory: Memory) -> Int:
-    """What a plan minimises: the queries where a read takes no gates, and otherwise Toffolis."""
-    counts = count(bloq)
-    return counts.matrix_queries if memory.reads_are_free else counts.toffoli
+    """What a plan minimises: the queries where a read takes no gates, and otherwise Toffolis.
+
+    A guess with a price of its own is weighed in Toffolis under any memory.
+    """
+    by_reads = memory.reads_are_free and problem.guess_toffolis in (None, 0)
+    return count(bloq).matrix_queries if by_reads else count(bloq).toffoli
 
 
 def is_cheaper(second: Bloq, first: Bloq, problem: Problem, memory: Memory) -> Int:
@@ -68,7 +71,9 @@ def _unguided(problem: Problem) -> Problem:
     is_complex, matrix = problem.is_complex, problem.matrix
     if matrix is not None and problem.guess is not None and problem.guess.is_complex:
         is_complex = matrix.dtype.kind == "c"
-    return attrs.evolve(problem, guess=None, overlap=None, is_complex=is_complex)
+    return attrs.evolve(
+        problem, guess=None, overlap=None, guess_toffolis=None, is_complex=is_complex
+    )
 
 
 def cheaper_start(

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import attrs
-import sympy
 
 from qeig_bloqs.bloqs.estimation import (
     EigenvalueMarker,
@@ -20,21 +19,19 @@ from qeig_bloqs.bloqs.estimation import (
 )
 from qeig_bloqs.bloqs.estimation.prices import (
     WINDOW_POINT,
-    amplitude_points,
     find_all_marked,
-    window_angle_bits,
     windowed_run,
 )
+from qeig_bloqs.bloqs.estimation.search_prices import Aim, counting_search
 from qeig_bloqs.bloqs.memory import EntryOracle, TableLookup
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.states import GaussianWindowState, KPStatePreparation
-from qeig_bloqs.bloqs.transforms.prices import evolution_phases, evolution_uses, projector_degree
+from qeig_bloqs.bloqs.transforms.prices import evolution_phases, evolution_uses
 from qeig_bloqs.catalog import parts
 from qeig_bloqs.catalog.calls import inner, kept
 from qeig_bloqs.catalog.entry import Entry, Sizes
 from qeig_bloqs.costs.short import Part, Short, short
 from qeig_bloqs.numerics.prices import (
-    D,
     Names,
     a,
     alpha,
@@ -44,7 +41,6 @@ from qeig_bloqs.numerics.prices import (
     eps,
     gamma,
     k,
-    ln,
     m,
     most,
     n,
@@ -152,26 +148,16 @@ def _eigenvalue_marker(memory: Memory) -> Short:
 
 
 def _eigenvalue_search(memory: Memory) -> Short:
-    """The last of J tests has the width γ/100, and each before it 3/2 of the next.
-
-    So the inverse widths add up to under 300/γ, and K bounds the sum of the degrees. Each test
-    estimates an amplitude within 13/(32√((4q − 2)D)), and each of its N points is followed by a
-    reflection about a + 1 qubits or 2n + a + 1. A run's gradient is within its qubits.
-    """
+    """Within γ/100. A run's gradient is the window's, or within the qubits of U."""
     (used, where), names = inner(lambda x: x.encoding, tested=True), Names()
-    tests = names.define("J", ln(75 / gamma) / ln(sympy.Rational(3, 2)))
-    leak, margin = 1 / most(16 * q, 4 * sympy.sqrt(D)), 13 / (32 * sympy.sqrt((4 * q - 2) * D))
-    degrees = names.define("K", projector_degree(alpha, gamma / 300, leak) + 2 * (tests - 1))
-    points = names.define("N", amplitude_points(margin, delta / tests))
-    window = names.define("m_w", bits(points))
-    width = names.define("b_w", window_angle_bits(window, sympy.sqrt(delta / tests) / 2))
-    run = windowed_run(window, width, 2 * n + a + 1)
+    found = counting_search(Aim(alpha, gamma / 100, delta, a, names), q)
+    calls = names.define("P", found.calls, "the points of all windows")
     return short(
-        {used: points * degrees},
-        each=(a, 1),
-        toffolis=tests * (points * (n + a + 1 + WINDOW_POINT.toffoli) + run.toffoli),
-        rotations=tests * (run.qubits + used.qubits),
-        qubits=used.qubits + 3 * n + a + 2 + run.qubits,
+        {used: found.uses},
+        each=(found.each_use.toffoli, found.each_use.rotations),
+        toffolis=calls * found.each_call.toffoli + found.runs * found.each_run.toffoli,
+        rotations=found.runs * (found.each_run.rotations + used.qubits),
+        qubits=used.qubits + found.each_run.qubits,
         bounds="CQW",
         where=where,
         names=names,

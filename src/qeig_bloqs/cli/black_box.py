@@ -11,8 +11,13 @@ if TYPE_CHECKING:
 
 def check(box: Mapping[str, Any], stated: Mapping[str, Any], has_file: bool) -> None:
     """`box` has the options of `options.BLACK_BOX` that were given, and `stated` of `PROBLEM`."""
-    if not {"alpha", "encoding_toffolis"} <= box.keys():
-        raise InputError("a black box needs both --alpha and --encoding-toffolis")
+    prices = box.keys() & {"encoding_toffolis", "step_toffolis"}
+    if "alpha" not in box or not prices:
+        raise InputError(
+            "a black box needs both --alpha and a price: --encoding-toffolis or --step-toffolis"
+        )
+    if len(prices) > 1:
+        raise InputError("a step includes a use; give --step-toffolis or --encoding-toffolis")
     if has_file or "d" not in stated:
         raise InputError("a black box has a size and no file; give --d, as in --d 2^108")
     if "sparsity" in stated or "max_entry" in stated:
@@ -27,5 +32,9 @@ def problem(box: Mapping[str, Any], d: int, **stated: Any) -> "Problem":
     if d != 2**qubits or d < 2:
         raise InputError("an encoding acts on whole qubits; give --d as a power of two")
     ancillas = box.get("encoding_ancillas", 1)
-    encoding = BlackBoxEncoding(qubits, box["alpha"], box["encoding_toffolis"], ancillas)
+    if "step_toffolis" in box:
+        encoding = BlackBoxEncoding.from_walk(qubits, box["alpha"], box["step_toffolis"], ancillas)
+    else:
+        sizes = qubits, box["alpha"], box["encoding_toffolis"], ancillas
+        encoding = BlackBoxEncoding(*sizes, is_self_inverse=box.get("self_inverse", False))
     return Problem.from_encoding(encoding, **stated)

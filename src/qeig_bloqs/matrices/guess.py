@@ -15,7 +15,7 @@ import numpy as np
 
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices.output import inert
-from qeig_bloqs.matrices.parameters import brief, is_symbolic
+from qeig_bloqs.matrices.parameters import as_integer, brief, certainly, is_symbolic
 from qeig_bloqs.matrices.readers.vectors import Vector, first_column, printed_bits, read_vector
 from qeig_bloqs.matrices.sources import is_instance
 
@@ -54,6 +54,12 @@ class Guess:
             raise InputError(
                 f"the guess is basis state {brief(self.index)}; give one from 0 to {brief(d - 1)}"
             )
+
+
+def as_guess_price(value: Any) -> Any:
+    if value is not None and certainly((value := as_integer("guess_toffolis", value)) < 0):
+        raise InputError(f"guess_toffolis is {brief(value)}; give at least 0")
+    return value
 
 
 def as_guess(value: Any) -> Guess | Vector | None:

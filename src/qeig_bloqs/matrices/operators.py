@@ -36,6 +36,8 @@ class Operator:
         offset: the multiple of the identity that was taken out, and is added to eigenvalues.
         error: how far the encoded matrix may be from the Hermitian one that is meant.
         is_hermitian: whether the encoded matrix is known to be exactly Hermitian.
+        is_self_inverse: whether a user's encoding is known or said to be its own inverse.
+        notes: what was assumed of that encoding.
         idle: the places of the qubits that were left out.
         mended: by how much in all the weights were changed, to keep the sector of a guess.
         unmeasured: why it was not measured, if it was not.
@@ -49,6 +51,8 @@ class Operator:
     offset: float = 0.0
     error: Any = 0.0
     is_hermitian: bool = True
+    is_self_inverse: bool = attrs.field(default=False, kw_only=True)
+    notes: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     idle: tuple[int, ...] = attrs.field(default=(), kw_only=True)
     mended: float = attrs.field(default=0.0, eq=False, kw_only=True)
     unmeasured: str = attrs.field(default="a gap was stated", eq=False, kw_only=True)
@@ -103,6 +107,8 @@ def of_paulis(
     try:
         return operator, measured_paulis(operator, q, which)
     except TooLargeError as error:
+        if measure:
+            raise InputError(f"the encoding cannot be measured: {error}") from None
         return attrs.evolve(operator, unmeasured=str(error).partition(";")[0]), None
 
 
@@ -129,9 +135,25 @@ def notes(operator: Operator, which: str, data: MatrixData | None) -> tuple[str,
     return found
 
 
-def _stated(given: Any, encoding: Any) -> Operator:
-    qubits, alpha = encoding.system_bitsize, as_real("the encoding's alpha", encoding.alpha)
-    error = as_real("the encoding's epsilon", encoding.epsilon)
+def _own_or_given(bloq: Any, name: str, given: Any) -> Any:
+    """The α or ε that a bloq states. Some of Qualtran's state none, and the user may."""
+    try:
+        own = as_real(f"the encoding's {name}", getattr(bloq, name))
+    except NotImplementedError:
+        return None if given is None else as_real(name, given)
+    if given is not None and given != own:
+        raise InputError(f"the encoding states its own {name}, {brief(own)}; leave out {name}=")
+    return own
+
+
+def _stated(given: Any, encoding: Any, alpha: Any, error: Any) -> Operator:
+    qubits, notes = encoding.system_bitsize, []
+    if (alpha := _own_or_given(given, "alpha", alpha)) is None:
+        alpha = encoding.alpha
+        notes.append("The encoding states no α, which stays a symbol; give alpha= for numbers.")
+    if (error := _own_or_given(given, "epsilon", error)) is None:
+        error = 0.0
+        notes.append("The encoding states no error and is taken to be exact; epsilon= gives one.")
     if certainly(alpha <= 0) or certainly(error < 0):
         raise InputError(
             f"the encoding has alpha {brief(alpha)} and epsilon {brief(error)}; alpha must be "
@@ -141,30 +163,48 @@ def _stated(given: Any, encoding: Any) -> Operator:
     if certainly(qubits < 1) or certainly(qubits > MAX_SIZE_BITS):
         raise InputError(f"the encoding acts on {qubits} qubits; give 1 to {MAX_SIZE_BITS}")
     reading = f"{type(given).__name__} on {qubits} qubits, with α = {brief(alpha)}"
-    return Operator(encoding, qubits, alpha, True, reading, error=error, is_hermitian=error == 0)
+    traits = {"error": error, "is_hermitian": error == 0, "notes": tuple(notes)}
+    return Operator(encoding, qubits, alpha, True, reading, **traits)
 
 
-def of_encoding(given: Any, q: int, which: str) -> tuple[Operator, MatrixData | None]:
+def of_encoding(
+    given: Any,
+    q: int,
+    which: str,
+    *,
+    alpha: Any = None,
+    epsilon: Any = None,
+    is_self_inverse: bool | None = None,
+    measure: bool | None = None,
+) -> tuple[Operator, MatrixData | None]:
     """The operator, and its measurements if its block can be simulated."""
     # Only this input needs the layers below, which take seconds to import.
     from qualtran import DecomposeNotImplementedError, DecomposeTypeError
+    from qualtran.bloqs.qubitization import QubitizationWalkOperator
 
     from qeig_bloqs.bloqs.core.encoding import as_encoding
+    from qeig_bloqs.bloqs.encodings.self_inverse import is_reflection
     from qeig_bloqs.simulation.user_encodings import given_block
 
     _require_hermitian_order(which)
+    if isinstance(given, QubitizationWalkOperator):
+        given = given.block_encoding
     if not hasattr(given, "signal_state"):
         raise InputError(
-            f"a {type(given).__name__} is not a Qualtran BlockEncoding; for a matrix or a "
-            "Hamiltonian, use Problem.from_matrix"
+            f"a {type(given).__name__} is not a Qualtran BlockEncoding or walk; for a matrix or "
+            "a Hamiltonian, use Problem.from_matrix"
         )
-    operator = _stated(given, encoding := as_encoding(given))
+    operator = _stated(given, encoding := as_encoding(given), alpha, epsilon)
+    if is_reflection(given) if is_self_inverse is None else is_self_inverse:
+        operator = attrs.evolve(operator, is_self_inverse=True)
     try:
+        if measure is False:
+            raise InputError("measure is False")
         if is_symbolic(operator.qubits) or is_symbolic(operator.alpha):
             raise InputError("it has symbols")
         if operator.qubits > _SIMULATED_QUBITS:
             raise InputError(f"it acts on more than {_SIMULATED_QUBITS} qubits")
-        found = given_block(encoding)
+        found = given_block(encoding, thrifty=not measure)
     except (InputError, DecomposeNotImplementedError, DecomposeTypeError) as error:
         return attrs.evolve(operator, unmeasured=str(error).partition(";")[0]), None
     return _measured(operator, found, q, which)

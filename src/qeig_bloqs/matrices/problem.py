@@ -10,7 +10,7 @@ import numpy as np
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import operators, promises
 from qeig_bloqs.matrices.data import MatrixData
-from qeig_bloqs.matrices.guess import as_guess, fitted
+from qeig_bloqs.matrices.guess import as_guess, as_guess_price, fitted
 from qeig_bloqs.matrices.hamiltonians import as_pauli_terms
 from qeig_bloqs.matrices.idle import active_part
 from qeig_bloqs.matrices.labelled import Matrix, entries, to_dense
@@ -59,6 +59,7 @@ class Problem:
             with labels are matched by label. The guess of a Pauli sum picks its `sector`.
         overlap: a lower bound on |⟨guess, v₁⟩|, for the eigenvector v₁ of the first level that is
             nearest to the guess. For costs alone it needs no `guess`.
+        guess_toffolis: the price of preparing the guess once, exactly, on the system's qubits.
     """
 
     d: Any
@@ -74,6 +75,7 @@ class Problem:
     exact_norm: bool = attrs.field(default=True, converter=bool, kw_only=True)
     guess: Any = attrs.field(default=None, converter=as_guess, kw_only=True)
     overlap: Any = attrs.field(default=None, kw_only=True)
+    guess_toffolis: Any = attrs.field(default=None, converter=as_guess_price, kw_only=True)
     _operator: Operator | None = attrs.field(default=None, kw_only=True)
     _data: MatrixData | None = attrs.field(default=None, kw_only=True)
     _unstated: tuple[str, ...] = attrs.field(default=(), kw_only=True, eq=False)
@@ -101,6 +103,8 @@ class Problem:
             unstated = self._unstated + ("overlap",) * (self.overlap is None)
             object.__setattr__(self, "overlap", promises.checked_overlap(self, self._level))
             object.__setattr__(self, "_unstated", unstated)
+        elif self.guess_toffolis is not None:
+            raise InputError("--guess-toffolis is the price of a guess; give --overlap or --guess")
         if self.guess is not None and self.guess.is_complex:
             object.__setattr__(self, "is_complex", True)
 
@@ -144,6 +148,7 @@ class Problem:
         exact_norm: bool = True,
         guess: Any = None,
         overlap: Any = None,
+        guess_toffolis: Any = None,
     ) -> "Problem":
         """The problem for a given matrix, which is copied and scaled to norm 1.
 
@@ -155,7 +160,7 @@ class Problem:
                 qubit operator of Cirq, OpenFermion, Qiskit or PennyLane, whose stated gap is in
                 its own units.
             gap, eps, delta, q, sparsity, max_entry, which: as for `Problem`.
-            exact_norm, guess, overlap: likewise.
+            exact_norm, guess, overlap, guess_toffolis: likewise.
             paulis: A is a text file of Pauli terms.
             edges: A lists the edges of an undirected graph, one `source target [weight]` per row.
             covariance: A holds one sample per row; use the covariance of its columns.
@@ -166,6 +171,7 @@ class Problem:
             variable: the array of a .mat, .npz or Octave file, or the sheet of a workbook.
         """
         request = _request(eps, delta, q, which, exact_norm, guess, overlap)
+        request["guess_toffolis"] = guess_toffolis
         q = request["q"]
         if paulis and not isinstance(A, str | os.PathLike):
             raise InputError("paulis=True reads a file; give its path, or an operator without it")
@@ -229,20 +235,38 @@ class Problem:
         exact_norm: bool = True,
         guess: Any = None,
         overlap: Any = None,
+        guess_toffolis: Any = None,
+        alpha: Any = None,
+        epsilon: Any = None,
+        is_self_inverse: bool | None = None,
+        measure: bool | None = None,
     ) -> "Problem":
-        """The problem for any Qualtran `BlockEncoding` of a Hermitian matrix.
+        """The problem for any Qualtran `BlockEncoding` of a Hermitian matrix, or for its walk.
 
         A small one is simulated, and its norm and gap are measured. Of any other, only α is known
         to bound the norm.
 
         Args:
-            encoding: the block-encoding, which may be a `BlackBoxEncoding`.
+            encoding: the block-encoding, a `BlackBoxEncoding` or a `QubitizationWalkOperator`.
             gap: in the operator's own units. An eigenvalue alone needs none.
-            eps, delta, q, which, exact_norm, guess, overlap: as for `Problem`.
+            eps, delta, q, which, exact_norm, guess, overlap, guess_toffolis: as for `Problem`.
             is_complex: False promises a real matrix. One that is not measured counts as complex.
+            alpha, epsilon: the normalisation and the error of a bloq that states none.
+            is_self_inverse: True promises U² = I, which halves the uses of phase estimation. By
+                default that is known of a SELECT of reflections between PREPAREs.
+            measure: whether to simulate it. By default that is done if it takes a few seconds.
         """
         request = _request(eps, delta, q, which, exact_norm, guess, overlap)
-        operator, data = operators.of_encoding(encoding, request["q"], which)
+        request["guess_toffolis"] = guess_toffolis
+        operator, data = operators.of_encoding(
+            encoding,
+            request["q"],
+            which,
+            alpha=alpha,
+            epsilon=epsilon,
+            is_self_inverse=is_self_inverse,
+            measure=measure,
+        )
         if is_complex is not None:
             operator = attrs.evolve(operator, is_complex=is_complex)
         return cls._of_operator(operator, data, gap, request)
@@ -420,6 +444,8 @@ class Problem:
             values["exact_norm"] = False
         if self.overlap is not None:
             values["overlap"] = self.overlap
+        if self.guess_toffolis is not None:
+            values["guess_toffolis"] = self.guess_toffolis
         if self._operator is not None:
             values |= {"scale": self.scale, "offset": self.offset}
         if self.sector is not None:

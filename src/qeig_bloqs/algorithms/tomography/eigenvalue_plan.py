@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import attrs
+import sympy
 
 from qeig_bloqs.algorithms.plan import Plan, rounding_cap
-from qeig_bloqs.algorithms.starts import Either, either
+from qeig_bloqs.algorithms.starts import Either, either, foremost
 from qeig_bloqs.algorithms.tomography.given import own_error
+from qeig_bloqs.algorithms.tomography.search_usage import SearchUsage
 from qeig_bloqs.algorithms.tomography.tasks import Planner
+from qeig_bloqs.algorithms.usage import Usage
+from qeig_bloqs.bloqs.core.data import required
 from qeig_bloqs.bloqs.core.encoding import Encoding
+from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.encodings.given import GivenEncoding
 from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling
 from qeig_bloqs.matrices.parameters import certainly
@@ -27,6 +33,10 @@ ASKED_ERROR, ACCEPTED_ERROR = 1 / 512, 1 / 8
 #: The shares of δ with a guess. Where δ is near 1 − a², every part of it shortens the runs a lot.
 GUIDED_SHARES = {"threshold": 0.97, "rotation synthesis": 0.005, "physical": 0.025}
 
+_DOUBLED_NOTE = (
+    "A step of the walk takes two uses. If the encoding is its own inverse, say so with "
+    "--self-inverse or is_self_inverse=True, and it takes one."
+)
 _SIGN_NOTE = (
     "If an eigenvalue of the other sign comes within four times the precision of the largest "
     "magnitude, the answer may have either sign. --which largest and smallest have no such limit."
@@ -54,23 +64,27 @@ class EigenvaluePlanner(Planner):
         return False
 
     @property
+    def _is_built(self) -> bool:
+        """Whether the plan builds the encoding, and so can make it as fine as it likes."""
+        operator = operator_of(self.problem)
+        return operator is None or operator.terms is not None
+
+    @property
     def _gap_free_rounding(self) -> Real:
-        problem, operator = self.problem, operator_of(self.problem)
-        if problem.overlap is None:
+        if (overlap := self.problem.overlap) is None:
             return PRECISION_SHARE * self.precision
-        is_built = operator is None or operator.terms is not None
-        return self.precision * problem.overlap * (ASKED_ERROR if is_built else ACCEPTED_ERROR)
+        return self.precision * overlap * (ASKED_ERROR if self._is_built else ACCEPTED_ERROR)
 
     @property
     def _needs_gap(self) -> bool:
         """With a precision, a gap serves only to admit an encoding that is otherwise too coarse."""
-        problem, operator = self.problem, operator_of(self.problem)
+        problem = self.problem
         if self.precision is None:
             return True
-        if operator is None or operator.terms is not None or problem.overlap is None:
+        if self._is_built or problem.overlap is None:
             return False
-        too_coarse = certainly(own_error(operator) > self._gap_free_rounding * problem.scale)
-        return too_coarse and problem.gap is not None
+        own = own_error(required(operator_of(problem))) / problem.scale
+        return certainly(own > self._gap_free_rounding) and problem.gap is not None
 
     @property
     def rounding(self) -> Real:
@@ -113,5 +127,18 @@ class EigenvaluePlanner(Planner):
             bloq = searches.search(working, *wanted)
         parameters = {"iterations": _iterations(bloq), "eigenvalue_error": promised}
         in_doubt = self.precision is not None and problem.which == "magnitude"
-        notes = (_SIGN_NOTE,) if in_doubt else ()
-        return Plan(bloq, name, encoding.alpha, parameters, {}, failure, notes)
+        notes = [_SIGN_NOTE] if in_doubt else []
+        is_users = isinstance(encoding, GivenEncoding) and not encoding.is_self_inverse
+        if is_users and isinstance(foremost(bloq), EigenvalueSampling):
+            notes.append(_DOUBLED_NOTE)
+        usage = functools.partial(self._usage, bloq, rounding)
+        return Plan(bloq, name, encoding.alpha, parameters, {}, failure, tuple(notes), usage=usage)
+
+    def _usage(self, bloq: Procedure, rounding: Real) -> Usage:
+        blur, overlap = None, self.problem.overlap
+        if overlap is not None and not self._needs_gap:
+            asked = ASKED_ERROR * self.precision * overlap
+            is_fine = self._is_built or certainly(rounding <= asked)
+            blur = 0 if rounding == 0 else sympy.Rational(1, 32 if is_fine else 4)
+        usage = SearchUsage(self.problem, self.memory)
+        return usage.eigenvalue(bloq, self.precision is not None, blur)

@@ -6,7 +6,6 @@ import sys
 from typing import Any
 
 from qeig_bloqs.bloqs.core.data import with_fields
-from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
 from qeig_bloqs.bloqs.encodings.black_box import BlackBoxEncoding
 from qeig_bloqs.bloqs.encodings.given import GivenEncoding
@@ -18,21 +17,21 @@ from qeig_bloqs.matrices.operators import Operator
 from qeig_bloqs.numerics.symbolic import Real, is_symbolic
 
 
-def _synthesis_error(encoding: Encoding) -> Real:
+def _synthesis_error(operator: Operator) -> Real:
     """The plan sets the precision of rotations through `rotation_eps`. Any others are an error."""
-    encoding = with_fields(encoding, rotation_eps=sys.float_info.min)
+    encoding = with_fields(operator.source, rotation_eps=sys.float_info.min)
     if count(encoding).rotations == 0:
         return 0.0
     leaves = encoding.call_graph()[1]
     rotations = (leaf for leaf in leaves if count(leaf).rotations != 0)
     each = [getattr(leaf, "eps", DEFAULT_ROTATION_EPS) for leaf in rotations]
     worst = sum(each) if is_symbolic(*each) else max(each, default=DEFAULT_ROTATION_EPS)
-    return encoding.alpha * count(encoding).rotations * worst
+    return operator.alpha * count(encoding).rotations * worst
 
 
 def own_error(operator: Operator) -> Real:
     """How far a user's encoding may be from the matrix that it stands for, in its own units."""
-    return operator.error + _synthesis_error(operator.source)
+    return operator.error + _synthesis_error(operator)
 
 
 def _name(operator: Operator) -> str:
@@ -62,7 +61,7 @@ def given_encoding(
             terms, memory=memory, error=error * scale, preparation=preparation
         )
         return name, GivenEncoding(pauli, alpha, pauli.epsilon / scale, True)
-    synthesis = _synthesis_error(operator.source)
+    synthesis = _synthesis_error(operator)
     own = operator.error + synthesis
     if not is_symbolic(own, error, scale) and own > error * scale:
         cause = f", {synthesis:.3g} of it from its rotations' eps" if synthesis > own / 100 else ""
@@ -71,7 +70,8 @@ def given_encoding(
             f"{error * scale:.3g}; make the encoding finer"
         )
     is_query = count(operator.source).matrix_queries == 0
-    return name, GivenEncoding(operator.source, alpha, own / scale, is_query)
+    traits = is_query, operator.is_self_inverse
+    return name, GivenEncoding(operator.source, alpha, own / scale, *traits)
 
 
 def describe_given(encoding: GivenEncoding) -> dict[str, Any]:
@@ -87,7 +87,13 @@ def describe_given(encoding: GivenEncoding) -> dict[str, Any]:
 
 def given_notes(operator: Operator, encoding: GivenEncoding) -> tuple[str, ...]:
     notes = ["One use of the encoding counts as one matrix query."] * encoding.is_query
-    if isinstance(box := operator.source, BlackBoxEncoding):
+    notes += operator.notes
+    if isinstance(box := operator.source, BlackBoxEncoding) and box.is_step:
+        notes.append(
+            f"A use of the black box is one step of its walk: {box.toffolis} Toffolis with its "
+            "reflection, and with or without a control."
+        )
+    elif isinstance(box, BlackBoxEncoding):
         notes.append(
             f"The black box costs {box.toffolis} Toffolis a use, with or without a control. The "
             f"reflections about its ancillas ({box.ancillas}) are counted on top."

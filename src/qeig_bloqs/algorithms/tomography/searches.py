@@ -8,9 +8,11 @@ import attrs
 
 from qeig_bloqs.algorithms.plan import direction, least_overlap, rounding_cap
 from qeig_bloqs.algorithms.starts import either, is_cheaper
+from qeig_bloqs.bloqs.core.data import derived
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.encodings.algebra import PaddedIdentity, Sum
+from qeig_bloqs.bloqs.encodings.black_box import PricedState
 from qeig_bloqs.bloqs.estimation.eigenvalues import (
     Bisection,
     EigenvalueSearch,
@@ -22,10 +24,12 @@ from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.states.preparation import KPStatePreparation
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
+from qeig_bloqs.matrices.guess import Guess
 from qeig_bloqs.matrices.limits import MIN_TOLERANCE
 from qeig_bloqs.matrices.parameters import as_real, brief, certainly
 from qeig_bloqs.matrices.problem import operator_of
 from qeig_bloqs.numerics import kp_tree
+from qeig_bloqs.numerics.arrays import Array, padded
 from qeig_bloqs.numerics.symbolic import Real, ceil_log2, is_symbolic, minimum, named, sqrt
 
 #: At norm 1, no eigenvalue is asked for more coarsely than this.
@@ -73,6 +77,10 @@ def guess_is_basis_state(problem: Problem) -> bool:
     return problem.guess.index is not None
 
 
+def _padded_guess(guess: Guess, d: int) -> Array:
+    return padded(guess.vector(d), 2 ** ceil_log2(d))
+
+
 @attrs.frozen
 class Searches:
     """Builds the procedures that estimate one problem's q-th eigenvalue.
@@ -93,11 +101,15 @@ class Searches:
     @property
     def guess_error(self) -> Real:
         """How far the prepared guess may be from the promised one."""
-        return 0 if guess_is_basis_state(self.problem) else rounding_cap(self.problem) / 2
+        is_exact = guess_is_basis_state(self.problem) or self.problem.guess_toffolis is not None
+        return 0 if is_exact else rounding_cap(self.problem) / 2
 
     @property
     def guess(self) -> Encoding:
         problem, given = self.problem, self.problem.guess
+        if problem.guess_toffolis is not None:
+            vector = derived(_padded_guess, given, problem.d)
+            return PricedState(ceil_log2(problem.d), problem.guess_toffolis, vector)
         if guess_is_basis_state(problem):
             return BasisState(ceil_log2(problem.d), given and given.index)
         kind = problem.is_complex if given is None else given.is_complex

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import functools
+
 import attrs
 
 from qeig_bloqs.algorithms.plan import ROUNDING_CAP, Plan, least_overlap
 from qeig_bloqs.algorithms.starts import either, is_cheaper
 from qeig_bloqs.algorithms.tomography.bloq import Thresholding, TopEigenstate
+from qeig_bloqs.algorithms.tomography.search_usage import SearchUsage
 from qeig_bloqs.algorithms.tomography.tasks import Planner
+from qeig_bloqs.algorithms.usage import Usage
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.encodings.algebra import Product
@@ -142,4 +146,8 @@ class StatePlanner(Planner):
         notes = () if best.flag == 0 else (_FLAG_NOTE,)
         failure |= {} if best.flag == 0 else {"flag": best.flag}
         accuracy = {part: share * self.eps for part, share in best.accuracy.items()}
-        return Plan(best.bloq, name, encoding.alpha, best.parameters, accuracy, failure, notes)
+        plan = Plan(best.bloq, name, encoding.alpha, best.parameters, accuracy, failure, notes)
+        return attrs.evolve(plan, usage=functools.partial(self._usage, best.bloq))
+
+    def _usage(self, bloq: Procedure) -> Usage:
+        return SearchUsage(self.problem, self.memory).state(bloq, self.threshold_given)

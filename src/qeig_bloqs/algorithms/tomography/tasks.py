@@ -119,6 +119,6 @@ class Planner(abc.ABC):
         if self.threshold_promised and not problem.has_data:
             notes += (NORM_NOTE,)
         unknown = problem.overlap is not None and problem.guess is None
-        if unknown and guess_is_basis_state(problem):
+        if unknown and guess_is_basis_state(problem) and problem.guess_toffolis is None:
             notes += (_BASIS_NOTE,)
         return attrs.evolve(found, notes=found.notes + notes)

@@ -19,7 +19,7 @@ from qualtran.resource_counting import (
 )
 
 from qeig_bloqs.bloqs.core.circuit import Circuit
-from qeig_bloqs.bloqs.core.data import Data, data_field, required
+from qeig_bloqs.bloqs.core.data import Data, data_field, derived, required
 from qeig_bloqs.bloqs.core.encoding import Encoding, Forms
 from qeig_bloqs.bloqs.core.gates import MatrixLeaf
 from qeig_bloqs.bloqs.core.label import Label, encoding_label
@@ -51,6 +51,8 @@ class PricedUnitary(MatrixLeaf):
         if self.block is None:
             raise InputError("a black box has no circuit; it can only be costed")
         block = self.block.array.conj().T if self.inverted else self.block.array
+        if self.ancilla_bitsize == 0:
+            return self._under_control(block)
         left, values, right = np.linalg.svd(block)
         rest = np.sqrt(np.maximum(1 - values**2, 0))
         corners = [
@@ -58,7 +60,9 @@ class PricedUnitary(MatrixLeaf):
             [(right.conj().T * rest) @ right, -block.conj().T],
         ]
         dilation = np.transpose(corners, (2, 0, 3, 1)).reshape(2 * len(block), -1)
-        whole = np.kron(dilation, np.eye(2 ** (self.ancilla_bitsize - 1)))
+        return self._under_control(np.kron(dilation, np.eye(2 ** (self.ancilla_bitsize - 1))))
+
+    def _under_control(self, whole: Array) -> Array:
         return scipy.linalg.block_diag(np.eye(len(whole)), whole) if self.has_control else whole
 
     def build_call_graph(self, ssa: SympySymbolAllocator | None) -> dict[Bloq, Int]:
@@ -89,11 +93,12 @@ class BlackBoxEncoding(Encoding):
         system_bitsize: the qubits that A acts on.
         alpha: the normalisation, in the units of A.
         toffolis: the Toffolis of one use.
-        ancillas: all its other qubits, at least 1. Every reflection tests them all.
+        ancillas: all its other qubits, at least 1. A reflection tests them all, unless `is_step`.
         epsilon: how far the encoded matrix may be from A, in operator norm and the units of A.
         is_self_inverse: promises U² = I, as for a qubitised linear combination. That halves the
             uses of phase estimation.
         block: A/α, as `holding` sets it.
+        is_step: the price includes the test of the ancillas, as `from_walk` sets it.
 
     Registers:
         system: the `system_bitsize` qubits that A acts on.
@@ -119,6 +124,7 @@ class BlackBoxEncoding(Encoding):
     epsilon: Real = attrs.field(default=0.0, kw_only=True)
     is_self_inverse: bool = attrs.field(default=False, kw_only=True)
     block: Data | None = attrs.field(default=None, kw_only=True, metadata={"data": True})
+    is_step: bool = attrs.field(default=False, kw_only=True)
 
     subroutine = "matrix encoding"
     diagram_label = encoding_label("black-box")
@@ -134,6 +140,25 @@ class BlackBoxEncoding(Encoding):
         if certainly(self.alpha <= 0):
             raise InputError(f"alpha is {brief(self.alpha)}; give a value above 0")
 
+    @classmethod
+    def from_walk(
+        cls,
+        system_bitsize: Int,
+        alpha: Real,
+        toffolis: Int,
+        ancillas: Int = 1,
+        *,
+        epsilon: Real = 0.0,
+    ) -> BlackBoxEncoding:
+        """From the Toffolis of one step of the qubitized walk, as papers quote them.
+
+        A step is an encoding that is its own inverse, and a reflection. Its price and its
+        `ancillas`, which are all qubits but the system's, include the test that the reflection
+        makes. So whatever else depends on that test reads one qubit, which holds its outcome.
+        """
+        sizes = system_bitsize, alpha, toffolis, ancillas
+        return cls(*sizes, epsilon=epsilon, is_self_inverse=True, is_step=True)
+
     def holding(self, matrix: ArrayLike) -> BlackBoxEncoding:
         """The same price for a given A, so that it can be simulated."""
         block, size = np.asarray(matrix) / self.alpha, 2**self.system_bitsize
@@ -146,6 +171,10 @@ class BlackBoxEncoding(Encoding):
     def ancilla_bitsize(self) -> Int:
         return self.ancillas
 
+    @property
+    def tested_bitsize(self) -> Int:
+        return 1 if self.is_step else self.ancillas
+
     def build(self, c: Circuit) -> None:
         control = {} if c.control is None else {"ctrl": c.control}
         sizes = self.system_bitsize, self.ancillas, self.toffolis
@@ -155,3 +184,32 @@ class BlackBoxEncoding(Encoding):
 
     def closed_block(self, forms: Forms) -> Array:
         return required(self.block).array
+
+
+def _completed(vector: Array) -> Array:
+    """A unitary whose first column is this unit vector."""
+    unitary, triangle = np.linalg.qr(vector[:, None], "complete")
+    return unitary * triangle[0, 0]
+
+
+@attrs.frozen(cache_hash=True)
+class PricedState(Encoding):
+    """Stands for an exact preparation of a state, which takes these Toffolis and no other qubit."""
+
+    system_bitsize: Int = attrs.field()
+    toffolis: Int
+    vector: Data | None = data_field()
+
+    ancilla_bitsize = 0
+    subroutine = "guess preparation"
+    diagram_label = Label("U_g", "prepares the guess, at its stated price")
+
+    def build(self, c: Circuit) -> None:
+        control = {} if c.control is None else {"ctrl": c.control}
+        sizes, unitary = (self.system_bitsize, 0, self.toffolis), derived(_completed, self.vector)
+        with c.uncontrolled():
+            use = PricedUnitary(*sizes, bool(control), block=unitary)
+            c.add(use, **control, system=c["system"])
+
+    def closed_state(self, forms: Forms) -> Array:
+        return required(self.vector).array

@@ -24,12 +24,14 @@ class GivenEncoding(Composed):
 
     Args:
         is_query: count a use as one matrix query, for an encoding that makes none of its own.
+        is_reflection: it is its own inverse, even if the encoding does not know that.
     """
 
     encoding: Encoding = attrs.field(converter=as_encoding)
     alpha: Real = attrs.field()
     epsilon: Real = attrs.field()
     is_query: bool = attrs.field()
+    is_reflection: bool = False
 
     subroutine = "matrix encoding"
     diagram_label = encoding_label("given")
@@ -45,7 +47,7 @@ class GivenEncoding(Composed):
 
     @property
     def is_self_inverse(self) -> bool:
-        return self.encoding.is_self_inverse
+        return self.is_reflection or self.encoding.is_self_inverse
 
 
 @attrs.frozen(cache_hash=True)
