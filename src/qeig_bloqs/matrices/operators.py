@@ -107,8 +107,6 @@ def of_paulis(
     try:
         return operator, measured_paulis(operator, q, which)
     except TooLargeError as error:
-        if measure:
-            raise InputError(f"the encoding cannot be measured: {error}") from None
         return attrs.evolve(operator, unmeasured=str(error).partition(";")[0]), None
 
 
@@ -206,6 +204,8 @@ def of_encoding(
             raise InputError(f"it acts on more than {_SIMULATED_QUBITS} qubits")
         found = given_block(encoding, thrifty=not measure)
     except (InputError, DecomposeNotImplementedError, DecomposeTypeError) as error:
+        if measure:
+            raise InputError(f"the encoding cannot be measured: {error}") from None
         return attrs.evolve(operator, unmeasured=str(error).partition(";")[0]), None
     return _measured(operator, found, q, which)
 
