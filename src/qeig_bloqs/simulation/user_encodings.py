@@ -18,12 +18,9 @@ from qeig_bloqs.numerics.arrays import Array, padded
 from qeig_bloqs.simulation import blocks
 from qeig_bloqs.simulation.checks import all_gates
 from qeig_bloqs.simulation.closed_forms import ClosedForms, states_its_block
-from qeig_bloqs.simulation.stand_ins import inner_encodings
-from qeig_bloqs.numerics.arrays import Array
-from qeig_bloqs.simulation import blocks
-from qeig_bloqs.simulation.checks import all_gates
 from qeig_bloqs.simulation.flat import Flat
 from qeig_bloqs.simulation.flattening import gates
+from qeig_bloqs.simulation.stand_ins import inner_encodings
 from qeig_bloqs.simulation.terms import Terms
 
 T = TypeVar("T")
