@@ -18,7 +18,7 @@ from qeig_bloqs.numerics.symbolic import Int, Real, ceil, folded, is_symbolic, s
 BETA_STEP = 1 / 8
 
 #: The most samples are enough if each finds the eigenvalue with this share of the squared overlap.
-FOUND_SHARE = 0.9
+FOUND_SHARE = 0.95
 
 #: Successive numbers of samples that are tried differ by at most this factor, or by 1.
 _RUNG = 1.02

@@ -74,6 +74,10 @@ class TraceState(Transformed):
     def system_bitsize(self) -> Int:
         return 2 * self.encoding.system_bitsize
 
+    @property
+    def tested_bitsize(self) -> Int:
+        return self.encoding.tested_bitsize
+
     def build(self, c: Circuit) -> None:
         system, copy = c["system"].split(self.encoding.system_bitsize)
         _entangle(c, system, copy)

@@ -112,7 +112,7 @@ def top_search(aim: Aim, overlap: Expr, sign_edge: Expr | None = None) -> Findin
     delta = aim.delta if sign_edge is None else Rational(3, 10) * aim.delta
     calls = aim.define("K", Rational(32, 31) * ln(4 / sqrt(delta)) / overlap + 2)
     widths = Rational(391, 100) / aim.error + (0 if sign_edge is None else 2 / sign_edge)
-    tests, outer = aim.tests(sign_edge is not None), reflection(2 * n + aim.tested + 1)
+    tests, outer = aim.tests(int(sign_edge is not None)), reflection(2 * n + aim.tested + 1)
     return Finding(
         uses=2 * aim.alpha * calls * ln(20 * calls / sqrt(delta)) * widths,
         calls=tests * calls * (1 + tests / 25),
@@ -128,9 +128,9 @@ def sampling(aim: Aim, overlap: Expr, uses_per_step: int) -> Finding:
     No schedule has more samples than that one, and rounding its steps up adds one to each. A step
     has two points of the window and a reflection. Where it takes two uses, each has a control.
     """
-    rate = ln(1 / (1 - Rational(9, 10) * overlap**2))
+    rate = ln(1 / (1 - Rational(19, 20) * overlap**2))
     runs = aim.define("N", ln(2 / aim.delta) / rate + 1, "the samples")
-    beta = Rational(5, 8) * ln(10 * runs / aim.delta) + Rational(1, 8)
+    beta = Rational(5, 8) * ln(4 * runs / aim.delta) + Rational(1, 8)
     reach = sqrt(beta**2 + sympy.pi**2)
     steps = aim.define("K", runs * (reach * aim.alpha / aim.error + 1), "the steps of the walk")
     window = aim.define("M", bits(2 * steps))
