@@ -94,7 +94,7 @@ def test_the_largest_counts_fit_eighty_columns():
 
 
 def test_a_cap_on_qubits_keeps_the_estimates_that_fit():
-    line = "cost --d 64 --gap 0.5 --memory qram"
+    line = "cost --d 64 --gap 0.5 --memory qram --preparation kp-tree"
     needs = {entry["method"]: entry["logical_qubits"] for entry in document(line)["estimates"]}
     small, large = sorted(needs, key=needs.get)
     line += f" --max-qubits {needs[small]}"

@@ -15,8 +15,9 @@ HEAD = 'format = 1\nname = "x"\n[problem]\nd = "2^24"\ngap = 0.1\n'
 
 
 def test_counts_stay_exact_beside_a_failed_point():
-    frame = studies.sweep(PROBLEM, {"eps": np.array([2.0, 0.01])}, method="gaussian")
-    cost = qe.estimate(PROBLEM, "gaussian")
+    large = qe.Problem(d=2**30, gap=0.1)
+    frame = studies.sweep(large, {"eps": np.array([2.0, 0.01])}, method="gaussian")
+    cost = qe.estimate(large, "gaussian")
     assert cost.toffoli > 2**63 and type(frame.toffoli[1]) is int
     assert list(frame.toffoli) == [None, cost.toffoli]
     assert frame.seconds[1] == cost.physical.seconds

@@ -43,6 +43,8 @@ class Qroam(Qrom):
     def _capped(self, best: Real, unit: Int) -> Int:
         if self.workspace is None:
             return ceil_log2(best)
+        if self.workspace == 0:
+            return 0
         return minimum(ceil_log2(best), at_least_zero(floor(log2(self.workspace / unit))))
 
     def block_bits(self, table: Table) -> Int:
