@@ -10,6 +10,7 @@ from qiskit.quantum_info import SparsePauliOp
 import qeig_bloqs as qe
 from qeig_bloqs.algorithms import runs
 from tests.cli.support import ROOT
+from tests.support.bounds import slack
 
 #: Three sites in a row. Its lowest level has two electrons, and the guess has four.
 HUBBARD = openfermion.jordan_wigner(
@@ -151,3 +152,8 @@ def test_water():
     assert problem.exact()[0] == pytest.approx([energy], abs=1e-8)
     result = qe.run(problem, task="eigenvalue", precision=0.001, seed=0)
     assert result.eigenvalues == pytest.approx([energy], abs=0.001)
+
+
+@pytest.mark.parametrize("task", ["eigenvalue", "state"])
+def test_the_short_formula_covers_the_budget(problem, task):
+    assert min(slack(qe.estimate(problem, task=task)).values()) >= 1
