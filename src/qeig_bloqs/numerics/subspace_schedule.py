@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import attrs
 
@@ -55,6 +56,14 @@ _PICKED_OVERLAP, _POOR_VECTOR, PICKING_ERROR = 0.79, 0.8, 1 / 16
 _LEAK_SHARE, _MOST_LEAK = 1 / 3, 1 / 12
 #: Even the last round of refinement goes down by this factor, so that its step is not 0.
 _LEAST_PROGRESS = 0.9
+
+
+class Demand(NamedTuple):
+    """A step of refinement, and the norms that it sets in the inequality for the samples."""
+
+    step: Real
+    fixed: Real
+    target: Real
 
 
 @attrs.frozen
@@ -300,8 +309,12 @@ class SubspaceSchedule:
         """The most that this round's filter may keep of a vector's part in the range."""
         return minimum(_LEAK_SHARE * self.sine(index), _MOST_LEAK / self._filters)
 
-    def _refinement(self, index: Int, progress: Real) -> Round:
-        """Takes sin θ to `progress` times its bound."""
+    def demands(self, index: Int, progress: Real) -> tuple[Int, Real, tuple[Demand, Demand]]:
+        """What takes sin θ to `progress` times its bound.
+
+        That is the rounds of amplification, the amplified norm, and the demands of two steps. Noise
+        that adds in quadrature calls for the first, which is damped, and other noise for a full one.
+        """
         sine, leak, filters = self.sine(index), self.leak(index), self._filters
         rounding = _ROUNDING * sine
         residual = (math.hypot(1, _LEAK_SHARE) + _ROUNDING) * sine
@@ -313,18 +326,26 @@ class SubspaceSchedule:
         pull = ((1 + least) * gain - (1 - least) * filters * uses) / 2
         cosine = sqrt(1 - sine**2) * (pencil.KEPT if self.has_pencil else 1)
         bound, inside = progress * sine, uses * (filters * leak + rounding)
-        noise = self._noise(self.rank, norm, _REFINEMENT / (self.halvings + 1))
 
-        def wanted(step: Real) -> tuple[Real, Real, Real, Int]:
+        def demand(step: Real) -> Demand:
             fixed = (1 / step - pull) * sine + uses * rounding
-            return fixed, bound * (cosine / step - inside), bound, self.rank
+            return Demand(step, fixed, bound * (cosine / step - inside))
 
-        # Noise that adds in quadrature calls for a damped step, and other noise for a full one.
         full = 4 / ((1 + least) * (gain + uses))
         damped = minimum((1 - (progress * cosine) ** 2) / pull, full)
-        counts = noise.needed(*wanted(damped), plain=False), noise.needed(*wanted(full), plain=True)
-        step = None if is_symbolic(*counts) else min(zip(counts, (damped, full), strict=True))[1]
-        return Round(leak, amplifications, minimum(*counts), bound, step, columns=self.rank)
+        return amplifications, norm, (demand(damped), demand(full))
+
+    def _refinement(self, index: Int, progress: Real) -> Round:
+        amplifications, norm, demands = self.demands(index, progress)
+        noise = self._noise(self.rank, norm, _REFINEMENT / (self.halvings + 1))
+        bound = progress * self.sine(index)
+        counts = [
+            noise.needed(x.fixed, x.target, bound, self.rank, plain=plain)
+            for x, plain in zip(demands, (False, True), strict=True)
+        ]
+        step = None if is_symbolic(*counts) else demands[counts[1] < counts[0]].step
+        samples = minimum(*counts)
+        return Round(self.leak(index), amplifications, samples, bound, step, columns=self.rank)
 
 
 def _stray(columns: Int, delta: Real) -> Real:
