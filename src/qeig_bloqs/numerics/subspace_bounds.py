@@ -23,6 +23,7 @@ from qeig_bloqs.numerics.kernel import lobe_parameter
 
 #: The range of the formula has t above the first, and at most these vectors and rounds of halving.
 LEAST_T, MOST_RANK, _MOST_ROUNDS = math.log(15000), 16, 20
+_LEAST_DELTA, MOST_COLUMNS = 1e-6, 64
 #: From this dimension on, a block can always be amplified, and its norm is below 1.05√d.
 LARGE, _START_NORM = 2**17, 1.05
 #: Below it, at most so many plain rounds follow the first.
@@ -55,6 +56,11 @@ def _pieces(low: float, high: float) -> Iterator[tuple[float, float]]:
     return itertools.pairwise(np.linspace(low, high, _PIECES + 1).tolist())
 
 
+def _chord(ratio: float) -> float:
+    """√(x² + y²) ≤ x + y times this, if y/x is at most the ratio."""
+    return ratio / (1 + math.hypot(1, ratio))
+
+
 def _degree(leak: float) -> float:
     """That of a threshold filter, for each unit of α over its width."""
     return float(2 * lobe_parameter(2 * leak / 5))
@@ -71,9 +77,14 @@ class Block(NamedTuple):
 
 @attrs.frozen
 class Bounds:
-    """For each of the p² parts, and for dimensions from `least_size` on."""
+    """For each of the p² parts, and for dimensions from `least_size` on.
+
+    Attributes:
+        columns: the most that a round estimates. With None, no use is made of that.
+    """
 
     least_size: int
+    columns: int | None = 1
 
     @property
     def least_l(self) -> float:
@@ -83,7 +94,15 @@ class Bounds:
         """A bound on `SamplingNoise.samples`."""
         gap, room = target - fixed, math.sqrt(target**2 - fixed**2)
         size = math.sqrt((1 + norm**2) / 2) / room
-        tail = math.sqrt(1 / self.least_l + 2 * norm**2) * (2 / room + (1 + weight) / gap)
+        tail, first, second = math.sqrt(1 / self.least_l + 2 * norm**2), 1.0, 1.0
+        if self.columns is not None:
+            t = math.log(1500 * self.columns / _LEAST_DELTA)
+            most = (
+                _SMALLER_SHARE * self.columns * t * (t + math.log(4 * MOST_RANK * self.least_size))
+            )
+            first = _chord(tail * math.sqrt(2 * most / (self.least_size * (1 + norm**2))))
+            second = _chord((1 + weight) * fixed / (2 * room))
+        tail *= (1 + first) / room + (1 + weight) * (target + second * fixed) / room**2
         fast, least = 2 * (2.23 + 2 * weight / 3) / gap, math.sqrt(LEAST_T * self.least_l)
         spare = 1 + fast / (4 * size * tail) + (fast * least + 1) / (tail * least) ** 2
         return Square(spare * size**2, spare * tail**2)
@@ -168,7 +187,7 @@ class Bounds:
 
     @functools.cache  # noqa: B019
     def later(self, *, block: bool) -> Square:
-        """The rounds after the first take size·D uses with their degrees, and tail·K²/a₁ without."""
+        """The later rounds take size·D uses with their degrees, and tail·K²/a₁ without."""
         first, step = (
             self.whitened(LATER, spread, REACHED, REACHED / 2)
             for spread in (growth.BLOCK_SPREAD if block else growth.SPREAD, growth.SPREAD)
@@ -187,11 +206,13 @@ class Bounds:
         chance = math.exp(-high) / 10
         longest = random_block.greatest_length(rank, chance / columns, parts)
         typical = random_block.greatest_length(rank * columns, chance / 2, parts) / fewest**0.5
-        longest, typical = (math.hypot(x, typical / 2) + ROUNDING * most for x in (longest, typical))
+        longest, typical = (
+            math.hypot(x, typical / 2) + ROUNDING * most for x in (longest, typical)
+        )
         kept, reached = (KEPT - ROUNDING) * least, most / (4 * math.sqrt(rank * fewest))
         lengths = growth.Lengths(kept, longest, kept / (4 * reached))
         first = self.amplified(FIRST, lengths, (reached, longest / LARGE**0.5), columns / rank)
-        size = first.size * (FIRST.gain * most) ** 2 / (rank * LEAST_T * self.least_l)
+        size = 2 * first.size * (FIRST.gain * most) ** 2 / (rank * LEAST_T * self.least_l)
         sampled = columns * _START_NORM * (size + first.tail) / longest
         limit = max(4 * math.sqrt(columns) * typical / kept, 2 / REACHED)
         inverse = max(_START_NORM / (FIRST.gain * least), limit / LARGE**0.5)  # Of a₁√D.
@@ -205,14 +226,16 @@ class Bounds:
         length = (stretch * typical / kept + FIRST.inside) / (1 - FIRST.inside) + growth.LEAK
         grams = gram(columns, growth.BLOCK_SPREAD, length)
         grams += 4 / 3 * gram(rank, growth.SPREAD, growth.LONGEST)
-        return Block(sampled / named, inverse * grams / named**3, least / math.sqrt(named + 1))
+        return Block(
+            sampled / named, inverse * grams / named**3, least / math.sqrt(3 * rank + high)
+        )
 
     @functools.cache  # noqa: B019
-    def block(self, parts: int) -> Block:
-        ends = np.linspace(math.log(37.5), math.log(3.75e6), 13).tolist()
+    def block(self, parts: int, ranks: range) -> Block:
+        ends = np.linspace(math.log(37.5), math.log(3.75 / _LEAST_DELTA), 25).tolist()
         cells = [
             self._block_cell(rank, low, high, parts)
-            for rank in range(1, MOST_RANK + 1)
+            for rank in ranks
             for low, high in itertools.pairwise(ends)
         ]
         samples, grams, least = zip(*cells, strict=True)

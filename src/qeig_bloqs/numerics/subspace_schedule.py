@@ -313,7 +313,7 @@ class SubspaceSchedule:
         """What takes sin θ to `progress` times its bound.
 
         That is the rounds of amplification, the amplified norm, and the demands of two steps. Noise
-        that adds in quadrature calls for the first, which is damped, and other noise for a full one.
+        that adds in quadrature calls for the first, which is damped, and the rest for the second.
         """
         sine, leak, filters = self.sine(index), self.leak(index), self._filters
         rounding = _ROUNDING * sine

@@ -22,6 +22,7 @@ from qeig_bloqs.algorithms.tomography.searches import (
 )
 from qeig_bloqs.algorithms.tomography.tasks import Planner
 from qeig_bloqs.algorithms.tomography.thresholds import THRESHOLD_SLACK
+from qeig_bloqs.algorithms.tomography.vectors_usage import VectorsUsage
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.estimation.eigenvalues import (
     RayleighRitz,
@@ -218,4 +219,7 @@ class VectorsPlanner(Planner):
             trimmed=not self.paper,
         )
         bloq = TopEigenvectors(thresholding, subspace, ritz)
-        return Plan(bloq, name, encoding.alpha, parameters, accuracy, failure, notes)
+        found = Plan(bloq, name, encoding.alpha, parameters, accuracy, failure, notes)
+        if self.paper or thresholding.search is not None:
+            return found
+        return attrs.evolve(found, usage=VectorsUsage(problem, self.memory, bloq, subspace).usage)

@@ -14,7 +14,6 @@ import sympy
 
 from qeig_bloqs.algorithms.plan import ROUNDING_CAP, SCHEDULE_SHARE, least_overlap
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenvectors
-from qeig_bloqs.algorithms.tomography.search_usage import search_uses
 from qeig_bloqs.algorithms.tomography.searches import shift
 from qeig_bloqs.algorithms.usage import ANCILLAS, ENCODING, Usage, Use
 from qeig_bloqs.bloqs.estimation.prices import WINDOW_POINT
@@ -47,7 +46,7 @@ from qeig_bloqs.numerics.prices import (
 )
 from qeig_bloqs.numerics.subspace_bounds import (
     LARGE,
-    LEAST_T,
+    MOST_COLUMNS,
     MOST_RANK,
     Bounds,
     Square,
@@ -98,11 +97,19 @@ class VectorsUsage:
 
     @property
     def _bounds(self) -> Bounds:
-        return Bounds(LARGE if self._is_large_block else 2 if self._is_operator else 2**10)
+        if self._is_large_block:
+            return Bounds(LARGE, MOST_COLUMNS)
+        return Bounds(2 if self._is_operator else 2**10, None if self._schedule.is_block else 1)
 
     @property
     def _q(self) -> Expr:
-        return 1 if self.problem.q == 1 else prices.q
+        q = self.problem.q
+        return prices.q if is_symbolic(q) or q > MOST_RANK else q
+
+    @property
+    def _ranks(self) -> range:
+        """The values of q that the constants cover."""
+        return range(2, MOST_RANK + 1) if is_symbolic(self._q) else range(self._q, self._q + 1)
 
     @property
     def _columns(self) -> Expr:
@@ -137,52 +144,53 @@ class VectorsUsage:
     @property
     def _notch(self) -> tuple[float, Expr]:
         """Two factors of the notch's degree."""
-        flank, is_block = notch.Shape(1).flank, self._schedule.is_block
+        is_block = self._schedule.is_block
         reach = (alpha + 1 + (5.5 if is_block or self._is_operator else 3) * gamma) / gamma
-        if not is_block:
-            return flank / _GAP, reach
-        ranks = range(2, MOST_RANK + 1)
-        rise = max((notch.Shape(q).flank / flank - 1) / math.log(q) for q in ranks)
-        return flank / (_GAP * 14 / 15), (1 + rise * ln(self._q)) * reach
+        gap = _GAP * (1 - 1 / (15 * self._ranks[0] ** 0.5) if is_block else 1)
+        if not is_symbolic(self._q):
+            return notch.Shape(self._q).flank / gap, reach
+        flank = notch.Shape(1).flank
+        rise = max((notch.Shape(q).flank / flank - 1) / math.log(q) for q in self._ranks)
+        return flank / gap, (1 + rise * ln(self._q)) * reach
 
     def _start(self) -> tuple[Expr, str]:
         """The uses before refinement over `_threshold`, for one vector, and when that holds."""
         bounds, schedule, per_band = self._bounds, self._schedule, 1 / self._band
+        highest, condition = min(_PICKED / bounds.least_size**0.5, _NEAR), ""
+        if schedule.guessed:
+            highest = _NEAR
         if schedule.guessed and not is_symbolic(overlap := least_overlap(self.problem)):
             if not schedule.grows:
                 return 0, "the overlap is at least 0.9"
             if overlap > _NEAR:
                 return self._squared(bounds.near_start, per_band), "the overlap is above 0.127"
-        highest = _NEAR if schedule.guessed else min(_PICKED / bounds.least_size**0.5, _NEAR)
+            if overlap <= _FEW_USES:
+                highest, condition = _FEW_USES, "the overlap is at most 0.025"
         first, later = bounds.whitened(FIRST, SPREAD, _NEAR, highest), bounds.later(block=False)
         # Each measured norm takes 1.44t points for each unit of its error.
         norms = 1.44 / (7 / 8 * SPREAD * KEPT / 2 * bounds.least_l)
-        after = later.tail + 7 / 3 * norms
+        second = 3 / 7 * later.tail + norms
         plain = bounds.plain_rounds(block=False)
-        steady = Square(plain.size + later.size, plain.tail + after * 2 * math.log(80) / _NEAR)
-        early = first.tail + norms + after / FIRST.gain
-        if schedule.guessed:
-            # The first round's term in D rises until its full gain reaches 1/8, and then falls.
-            low = bounds.whitened(FIRST, SPREAD, _NEAR, _FEW_USES).size * FIRST.gain * _NEAR
-            high = first.size * _NEAR**2 / _FEW_USES
-            size = 2 * max(low * math.log(10 * FIRST.gain / _NEAR), high * math.log(10 / _FEW_USES))
-            steady = Square(steady.size + size, steady.tail)
-            overlap = _GUESSED * prices.a
-            rest = per_band * schedule.parts**2 * early * 2 * ln(10 / overlap) / overlap
-            rest *= self._tail**2
-        else:
-            early += first.size * (FIRST.gain * _PICKED) ** 2 / (LEAST_T * bounds.least_l)
-            picking = 1.02 * 16 / math.log(1.25)
-            rest = ln(6 / delta) * ln(8000 / delta)
-            rest += schedule.parts**2 * early / _PICKED / picking * self._tail**2
-            rest *= per_band * picking * sqrt(D) * ln(6400 * D)
+        steady = Square(plain.size + later.size, plain.tail + second * 2 * math.log(80) / _NEAR)
         if highest == _NEAR:
             steady = largest([steady, bounds.near_start])
-        return self._squared(steady, per_band) + rest, ""
+        tail = (first.tail + norms + 7 / 3 * second / FIRST.gain) * self._tail**2
+        weight, picking = per_band * schedule.parts**2, 0
+        if schedule.guessed:
+            inverse, reached = 1 / (_GUESSED * prices.a), minimum(FIRST.gain * prices.a, _NEAR)
+            early = 2 * weight * inverse * ln(10 * inverse) * (tail + first.size * reached**2 * D)
+        else:
+            d = 2 * prices.d if self.problem.which == "singular" else prices.d
+            gain = (FIRST.gain * _PICKED) ** 2
+            size = first.size * gain * D / most(d, math.floor(gain / _NEAR**2))
+            early = weight / _PICKED * sqrt(d) * ln(100 / _PICKED**2 * d) * (tail + size)
+            picking = per_band * 1.02 * 16 / math.log(1.25) * sqrt(d) * ln(6400 * d)
+            picking *= ln(6 / delta) * ln(8000 / delta)
+        return self._squared(steady, per_band) + early + picking, condition
 
     def _block_start(self) -> Expr:
         bounds, columns, parts = self._bounds, self._columns, self._schedule.parts
-        block = Bounds(LARGE).block(parts)
+        block = Bounds(LARGE, MOST_COLUMNS).block(parts, self._ranks)
         if not self._is_large_block:
             tangent = (sqrt(D / columns) + 3) / (7 * block.least) + 1
             root = sqrt(D) + (1 + tangent) * sqrt(columns / self._q) * self._tail
@@ -220,8 +228,7 @@ class VectorsUsage:
             return filters * ln(8 / eps) * self._threshold + self._ritz
         flank, reach = self._notch
         if is_block:
-            ranks = range(1, MOST_RANK + 1)
-            bound = largest(bounds.refinement(q, notched=True, block=True) for q in ranks)
+            bound = largest(bounds.refinement(q, notched=True, block=True) for q in self._ranks)
             degree = self._names.define("N", flank * reach, "the degree of a notch")
             filters = self._squared(bound, 1 / SCHEDULE_SHARE) / eps
             return filters * degree + self._pencil(degree) + self._ritz
@@ -230,14 +237,6 @@ class VectorsUsage:
         size, tail = bounds.refinement(1, notched=True, block=False)
         bound = Square(size, tail + estimates / bounds.least_l)
         return self._squared(bound, flank / SCHEDULE_SHARE) * reach / eps
-
-    def _search(self) -> tuple[Expr, tuple[Use, ...], Expr]:
-        if self.bloq.thresholding.search is None:
-            return 0, (), 0
-        error = gamma / (128 if self._schedule.is_block else 16)
-        norm = 1 + shift(self.problem)
-        sizes = {"alpha": alpha + shift(self.problem), "error": error, "delta": delta / 20}
-        return search_uses(self.problem, self.memory, self._names, norm=norm, **sizes)
 
     @property
     def _range(self) -> prices.Range:
@@ -249,7 +248,7 @@ class VectorsUsage:
             least = LARGE // 2 if self.problem.which == "singular" else LARGE
         elif self._schedule.is_block:
             greatest = LARGE
-        if self._q != 1:
+        if is_symbolic(self._q):
             limits[prices.q] = (2, MOST_RANK)
         if self._schedule.guessed:
             limits[prices.a] = (1e-6, 1)
@@ -276,10 +275,10 @@ class VectorsUsage:
         return Use("P", times, "the preparations of a vector", price), qubits
 
     def usage(self) -> Usage:
+        self._names.clear()
         shifts = shift(self.problem)
         start, condition = (self._block_start(), "") if self._schedule.is_block else self._start()
-        searched, others, search_qubits = self._search()
-        uses = self._refinement() + start * self._threshold + searched
+        uses = self._refinement() + start * self._threshold
         # A notch, or a shift, has a control and two rotations. A shift also compares n bits.
         price = ENCODING + reflection(ANCILLAS + 1 + shifts) + Price(rotations=3)
         price += Price(toffoli=n + 3) * shifts
@@ -288,8 +287,8 @@ class VectorsUsage:
         if self._schedule.guessed:
             error = gamma * minimum(eps / 20, prices.a / 100, sympy.Rational(1, 1000))
         return Usage(
-            uses=(Use("U", uses, "the uses of the encoding", price), filters, *others),
-            qubits=ENCODING.qubits + shifts * (n + 3) + qubits + search_qubits,
+            uses=(Use("U", uses, "the uses of the encoding", price), filters),
+            qubits=ENCODING.qubits + shifts * (n + 3) + qubits,
             names=self._names,
             encoding_error=error,
             skew_error=error / 32 if self._locates else None,
