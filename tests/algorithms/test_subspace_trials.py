@@ -13,6 +13,7 @@ import qeig_bloqs as qe
 from qeig_bloqs.algorithms.execution import execute_on_machine
 from qeig_bloqs.algorithms.tomography import cheapest
 from qeig_bloqs.algorithms.tomography.planner import VectorsPlanner
+from qeig_bloqs.bloqs.core.data import Data
 from qeig_bloqs.bloqs.core.encoding import Spectrum
 from qeig_bloqs.bloqs.encodings import BlackBoxEncoding
 from qeig_bloqs.bloqs.memory import Memory
@@ -150,6 +151,23 @@ def test_a_notch_takes_its_side_from_the_order_and_not_the_sign(sign, every_savi
     matrix = sign * np.diag([0.2, -0.3, -0.5, -0.5, -1])
     problem = qe.Problem.from_matrix(matrix, q=2, which="largest" if sign > 0 else "smallest")
     check_runs(problem, np.eye(5, 2), SEEDS)
+
+
+def test_cirq_runs_a_notch_for_each_vector(every_saving):
+    matrix, wanted = hidden([1, -1], 3, 0.9)
+    problem = qe.Problem.from_matrix(matrix, q=2, eps=0.3)
+    assert isinstance(check_runs(problem, wanted, [0], "cirq"), PencilTomography)
+
+
+def test_cirq_runs_amplified_growth(every_saving):
+    matrix = np.diag([1, 0.1, -0.1, 0.1])
+    problem = qe.Problem.from_matrix(matrix, eps=0.3, guess=[0.12, 0.6, 0.6, 0.5])
+    planner = VectorsPlanner(problem, False, Memory(), False)
+    bloq = planner.plan("black-box", BlackBoxEncoding(2, 1, 0).holding(matrix)).bloq
+    bloq = attrs.evolve(bloq, start_vector=Data.of(problem.guess.entries))
+    outcome = execute_on_machine(bloq, "cirq", 0, None)[0]
+    assert bloq.subspace.schedule.amplified and outcome.spent == count(bloq)
+    assert np.linalg.norm(outcome.value[0][1:]) <= 0.25
 
 
 @pytest.mark.parametrize(("q", "is_complex"), [(1, False), (2, True)])

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Iterable
+from typing import cast
 
 import attrs
 import sympy
@@ -16,6 +17,7 @@ from qeig_bloqs.bloqs.encodings.black_box import BlackBoxEncoding
 from qeig_bloqs.bloqs.estimation.amplitude import AmplitudeEstimation
 from qeig_bloqs.bloqs.estimation.eigenvalues import FORM_SHARE
 from qeig_bloqs.bloqs.states.preparation import Uniform
+from qeig_bloqs.bloqs.states.window import GaussianWindowState
 from qeig_bloqs.bloqs.tomography.pencil import pencil_of
 from qeig_bloqs.bloqs.transforms.notch import NotchFilter
 from qeig_bloqs.numerics import notch, pencil
@@ -26,7 +28,9 @@ from qeig_bloqs.numerics.symbolic import Int, Real, folded, named
 
 
 def _calls(error: float, delta: float) -> int:
-    return int(AmplitudeEstimation.of(Uniform(1), error, delta).window.points)
+    return int(
+        cast(GaussianWindowState, AmplitudeEstimation.of(Uniform(1), error, delta).window).points
+    )
 
 
 def _threshold(width: float) -> Callable[[float], int]:

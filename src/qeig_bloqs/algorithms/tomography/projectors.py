@@ -172,7 +172,9 @@ def _with_notch_placed(
     if bloq.locates:
         notched, plain = (_norm(shot, backend) for shot in placed(side, top).locating(tree))
         # The least value that the notch can have there keeps the zero outside the spectrum.
-        value = min(max(notched / plain - RATIO_ERROR * bloq.schedule.eps, 0), bloq.schedule.floor)
+        value = min(
+            max(notched / plain - RATIO_ERROR * bloq.schedule.eps, 0), required(bloq.schedule.floor)
+        )
         top -= (notch.polynomial.inverse(value) - notch.polynomial.zero) * notch.scale
     return placed(side, top)
 
