@@ -13,13 +13,15 @@ import qeig_bloqs as qe
 from qeig_bloqs.algorithms.execution import execute_on_machine
 from qeig_bloqs.algorithms.tomography import cheapest
 from qeig_bloqs.algorithms.tomography.planner import VectorsPlanner
-from qeig_bloqs.bloqs.core.data import Data
+from qeig_bloqs.bloqs.core.data import Data, with_fields
 from qeig_bloqs.bloqs.core.encoding import Spectrum
 from qeig_bloqs.bloqs.encodings import BlackBoxEncoding
 from qeig_bloqs.bloqs.memory import Memory
 from qeig_bloqs.bloqs.tomography.pencil import PencilTomography
 from qeig_bloqs.costs.logical import count
 from qeig_bloqs.numerics.polynomials import Threshold
+from qeig_bloqs.simulation import block
+from qeig_bloqs.simulation.closed_forms import ClosedForms
 
 SEEDS = range(int(os.environ.get("QEIG_SWEEP", "1")))
 WANTED = {
@@ -123,10 +125,10 @@ def hidden(wanted, d, gap):
     return (basis * spectrum(wanted, d, gap)) @ basis.T, basis[:, : len(wanted)]
 
 
-def check_runs(problem, wanted, seeds, backend="emulator"):
+def check_runs(problem, wanted, seeds):
     bloq = qe.estimate(problem, encoding="entrywise").bloq_with_data()
     for seed in seeds:
-        outcome = execute_on_machine(bloq, backend, seed, None)[0]
+        outcome = execute_on_machine(bloq, "emulator", seed, None)[0]
         found = outcome.value[0]
         assert np.linalg.norm(found @ found.T - wanted @ wanted.T, 2) <= problem.eps
         assert outcome.spent == count(bloq)
@@ -153,10 +155,15 @@ def test_a_notch_takes_its_side_from_the_order_and_not_the_sign(sign, every_savi
     check_runs(problem, np.eye(5, 2), SEEDS)
 
 
-def test_cirq_runs_a_notch_for_each_vector(every_saving):
-    matrix, wanted = hidden([1, -1], 3, 0.9)
-    problem = qe.Problem.from_matrix(matrix, q=2, eps=0.3)
-    assert isinstance(check_runs(problem, wanted, [0], "cirq"), PencilTomography)
+def test_cirq_and_the_emulator_agree_on_the_pencils_operator(every_saving):
+    matrix, wanted = hidden([1, -1], 4, 0.9)
+    planner = VectorsPlanner(qe.Problem(4, 0.9, 0.3, q=2), False, Memory(), True)
+    bloq = planner.plan("black-box", BlackBoxEncoding(2, 4, 0).holding(matrix)).bloq.subspace
+    operator = with_fields(bloq, threshold=0.55).matrices(0)[0].encoding
+    ideal = (wanted * np.sin(3 * np.arcsin([1 / 4, -1 / 4]))) @ wanted.T
+    np.testing.assert_allclose(found := block(operator), ideal, atol=2e-3)
+    closed = [ClosedForms().apply(operator, column) for column in np.eye(4)]
+    np.testing.assert_allclose(np.transpose(closed), found, atol=1e-6)
 
 
 def test_cirq_runs_amplified_growth(every_saving):

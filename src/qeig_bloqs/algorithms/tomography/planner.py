@@ -220,6 +220,6 @@ class VectorsPlanner(Planner):
         )
         bloq = TopEigenvectors(thresholding, subspace, ritz)
         found = Plan(bloq, name, encoding.alpha, parameters, accuracy, failure, notes)
-        if self.paper or thresholding.search is not None:
+        if self.paper:
             return found
         return attrs.evolve(found, usage=VectorsUsage(problem, self.memory, bloq, subspace).usage)

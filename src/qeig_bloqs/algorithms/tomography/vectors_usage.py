@@ -14,6 +14,7 @@ import sympy
 
 from qeig_bloqs.algorithms.plan import ROUNDING_CAP, SCHEDULE_SHARE, least_overlap
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenvectors
+from qeig_bloqs.algorithms.tomography.search_usage import SearchUsage
 from qeig_bloqs.algorithms.tomography.searches import shift
 from qeig_bloqs.algorithms.usage import ANCILLAS, ENCODING, Usage, Use
 from qeig_bloqs.bloqs.estimation.prices import WINDOW_POINT
@@ -24,6 +25,7 @@ from qeig_bloqs.bloqs.tomography.projectors import ProjectorTomography
 from qeig_bloqs.bloqs.tomography.vector import VectorTomography
 from qeig_bloqs.costs.short import TOTALS
 from qeig_bloqs.matrices import Problem
+from qeig_bloqs.matrices.limits import MIN_TOLERANCE
 from qeig_bloqs.matrices.problem import operator_of
 from qeig_bloqs.numerics import notch, prices
 from qeig_bloqs.numerics.amplified_growth import FIRST, KEPT, REACHED, SPREAD
@@ -238,12 +240,26 @@ class VectorsUsage:
         bound = Square(size, tail + estimates / bounds.least_l)
         return self._squared(bound, flank / SCHEDULE_SHARE) * reach / eps
 
+    def _search(self) -> tuple[Expr, tuple[Use, ...], Expr]:
+        """For the threshold: the uses of the encoding, the other parts, and the qubits."""
+        if (search := self.bloq.thresholding.search) is None:
+            return 0, (), 0
+        error = 0.999 * gamma / (128 if self._schedule.is_block else 16)
+        found = SearchUsage(self.problem, self.memory, self._names).finding(
+            search, error, delta / 20
+        )
+        price = (
+            found.each_call + found.each_run + gradient(ENCODING.qubits + found.each_call.qubits)
+        )
+        calls = Use("H", found.calls, "the filters of the search", price)
+        return found.uses, (calls,), found.each_call.qubits + found.each_run.qubits
+
     @property
     def _range(self) -> prices.Range:
         limits = dict(prices.RANGE)
         least, greatest = limits[prices.d]
         if self._is_operator:
-            least, limits[gamma] = 2, (1e-9, 2)
+            least, limits[gamma] = 2, (MIN_TOLERANCE, 1)
         if self._is_large_block:
             least = LARGE // 2 if self.problem.which == "singular" else LARGE
         elif self._schedule.is_block:
@@ -278,7 +294,8 @@ class VectorsUsage:
         self._names.clear()
         shifts = shift(self.problem)
         start, condition = (self._block_start(), "") if self._schedule.is_block else self._start()
-        uses = self._refinement() + start * self._threshold
+        searched, others, search_qubits = self._search()
+        uses = self._refinement() + start * self._threshold + searched
         # A notch, or a shift, has a control and two rotations. A shift also compares n bits.
         price = ENCODING + reflection(ANCILLAS + 1 + shifts) + Price(rotations=3)
         price += Price(toffoli=n + 3) * shifts
@@ -287,8 +304,10 @@ class VectorsUsage:
         if self._schedule.guessed:
             error = gamma * minimum(eps / 20, prices.a / 100, sympy.Rational(1, 1000))
         return Usage(
-            uses=(Use("U", uses, "the uses of the encoding", price), filters),
-            qubits=ENCODING.qubits + shifts * (n + 3) + qubits,
+            uses=(Use("U", uses, "the uses of the encoding", price), filters, *others),
+            qubits=ENCODING.qubits
+            + shifts * (2 * n + 3)
+            + (most(qubits, search_qubits) if others else qubits),
             names=self._names,
             encoding_error=error,
             skew_error=error / 32 if self._locates else None,
