@@ -3,8 +3,10 @@
 import math
 import re
 
-_NOISE = r"\\left|\\right|\\displaystyle|\\[,!;]|\\cdot|\\mathrm"
-_TOKEN = r"\d+\.?\d*|\\[A-Za-z]+|\S"
+_NOISE = r"\\left|\\right|\\displaystyle|\\[,!;]|\\cdot"
+#: A number, a name with its index, or one character.
+_INDEX = r"(?:_\{(?:[^{}]|\{\w*\})*\})?"
+_TOKEN = rf"\d+\.?\d*|\\mathrm\{{\w+\}}{_INDEX}|\\[A-Za-z]+{_INDEX}|[A-Za-z]{_INDEX}|\S"
 _FUNCTIONS = {r"\ln": math.log, r"\sqrt": math.sqrt, r"\max": max, r"\min": min}
 _CLOSING = {"(": ")", "{": "}", r"\lceil": r"\rceil"}
 
@@ -51,9 +53,6 @@ class _Reader:
             return _FUNCTIONS[token](self.atom()) ** exponent
         if token[0].isdigit():
             return float(token)
-        if self.take("_"):
-            end = self.tokens.index("}") + 1
-            token, self.tokens = f"{token}_{''.join(self.tokens[:end])}", self.tokens[end:]
         return math.pi if token == r"\pi" else self.values[token]
 
 

@@ -168,7 +168,8 @@ def _with_lookups(formula: Expr) -> Expr:
     """A memory model with no formula of its own is counted from its circuit."""
 
     def counted(call: LookupCount) -> Expr:
-        read = TableLookup(*call.args, call.memory)
+        words, width = call.args
+        read = TableLookup(words, width, call.memory)
         plain = [read, read.adjoint()] if call.cost == "qubits" else [read]
         plain = [read.adjoint()] if call.erasing and call.cost != "qubits" else plain
         forms = [*plain, *(form.controlled() for form in plain)]

@@ -9,6 +9,7 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
 from qeig_bloqs.numerals import power_of_two
@@ -37,7 +38,13 @@ def _decimal(value: float, digits: int) -> tuple[str, int]:
     return mantissa, int(exponent or 0)
 
 
-class _Text(StrPrinter):
+class _PositiveFirst(Printer):
+    def _as_ordered_terms(self, e: Any, order: str | None = None) -> list[Any]:
+        terms = super()._as_ordered_terms(e, order)
+        return sorted(terms, key=lambda term: bool(term.could_extract_minus_sign()))
+
+
+class _Text(_PositiveFirst, StrPrinter):
     def __init__(self, digits: int):
         super().__init__()
         self._digits = digits
@@ -91,7 +98,7 @@ def _tex_name(name: str) -> str:
     return f"{stem}_{{{','.join(words)}}}" if subscripts else stem
 
 
-class _Latex(LatexPrinter):
+class _Latex(_PositiveFirst, LatexPrinter):
     def __init__(self, digits: int, inline: bool):
         settings = {"ln_notation": True, "mul_symbol": r"\,", "fold_frac_powers": True}
         super().__init__(settings | {"fold_short_frac": inline})

@@ -82,7 +82,7 @@ class Page:
 
     def _is_common(self, ratio: Expr, short: Short) -> bool:
         """Whether it is one of the catalog's inputs, with its usual meaning."""
-        return str(ratio) in legend.INPUTS and ratio not in short.where | short.names
+        return str(ratio) in legend.INPUTS and ratio not in {*short.where, *short.names}
 
     def _row(self, formula: Formula, title: str) -> Row:
         if not formula._has_short:
