@@ -6,9 +6,9 @@ import math
 import re
 from typing import Any
 
-import sympy
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
@@ -112,6 +112,11 @@ class _Latex(_PositiveFirst, LatexPrinter):
     def _print_Symbol(self, e: Any, style: str = "plain") -> str:
         return _tex_name(e.name)
 
+    def _print_Pow(self, e: Any) -> str:
+        if e.exp.is_Rational and e.exp.p == 1 and e.exp.q > 2:  # A power reads better than a root.
+            return f"{self.parenthesize(e.base, PRECEDENCE['Pow'])}^{{{e.exp}}}"
+        return str(super()._print_Pow(e))
+
     def _print(self, e: Any, **options: Any) -> str:
         if isinstance(e, AppliedUndef):
             call = f"{_tex_name(e.name)}({', '.join(map(self._print, e.args))})"
@@ -126,7 +131,7 @@ class _Latex(_PositiveFirst, LatexPrinter):
 
     def _print_Sum(self, e: Any) -> str:
         term, (index, _, last) = e.args
-        inside = self.parenthesize(term, sympy.printing.precedence.PRECEDENCE["Add"])
+        inside = self.parenthesize(term, PRECEDENCE["Add"])
         return rf"\sum_{{{index} < {self._print(last + 1)}}} {inside}"
 
 
