@@ -7,6 +7,7 @@ from pathlib import Path
 import benchmark
 import hard_instance
 import pages
+import slack
 import tables
 import transcripts
 
@@ -14,7 +15,7 @@ from qeig_bloqs.errors import InputError
 from qeig_bloqs.reporting.plots import save_figure, scaling_plot
 
 COUNTED = tables.COUNTED | {benchmark.BLOCK: benchmark.recounted}
-SLOW = tables.SLOW | {hard_instance.BLOCK: hard_instance.publish}
+SLOW = tables.SLOW | {hard_instance.BLOCK: hard_instance.publish, slack.BLOCK: slack.publish}
 MAKERS = COUNTED | SLOW
 FIGURE = "scaling"
 EXAMPLES = "examples"

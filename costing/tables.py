@@ -4,6 +4,7 @@ import functools
 import math
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pages import figure, table
@@ -19,6 +20,7 @@ from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import WHICH, worst_spectrum
 from qeig_bloqs.numerals import power_of_two
 from qeig_bloqs.numerics import prices, printing
+from qeig_bloqs.numerics.outward import rounded_outward
 
 SCENARIOS = Path(__file__).with_name("scenarios")
 
@@ -81,20 +83,28 @@ def headline() -> str:
 
 
 def closed_forms() -> str:
-    """Each default plan's matrix queries on a dense matrix, with their abbreviations."""
+    """Each default plan's matrix queries on a dense matrix, for d a power of two."""
     blocks = []
     for method in METHODS:
         form = estimate(DENSE, method)._planned.formula
-        queries = form.written["matrix_queries"]
-        known = {name: x for name, x in form.definitions.items() if name not in prices.PADDED}
-        needed, lines = set(queries.free_symbols), []
-        for name, value in reversed(known.items()):
-            if name in needed:
-                needed |= value.free_symbols
-                lines.append(f"{printing.latex(name)} = {printing.latex(value, printing.ALL)}")
-        first = rf"Q_\text{{{method}}} \le {printing.latex(queries, printing.ALL)}"
-        blocks += [f"$${line}$$".replace(r"\,", " ") for line in (first, *lines)]
+        plain = {prices.D: prices.d, prices.n: prices.log2(prices.d)}
+        for name, value in form.definitions.items():
+            if name.name in ("U", "Q_A", "alpha"):
+                plain[name] = value
+        spelled = functools.partial(_spelled_out, plain)
+        names = {name: spelled(x) for name, x in form.names.items() if name not in plain}
+        costs, names = rounded_outward({"Q": spelled(form.written["matrix_queries"])}, {"Q"}, names)
+        lines = [rf"Q_\text{{{method}}} \le {printing.latex(costs['Q'], printing.ALL)}"]
+        for name, value in reversed(names.items()):
+            lines.append(f"{printing.latex(name)} = {printing.latex(value, printing.ALL)}")
+        blocks += [f"$${line}$$".replace(r"\,", " ") for line in lines]
     return "\n\n".join(blocks)
+
+
+def _spelled_out(definitions: dict[Any, Any], formula: Any) -> Any:
+    while formula.free_symbols & definitions.keys():
+        formula = formula.xreplace(definitions)
+    return formula
 
 
 def crossover() -> str:

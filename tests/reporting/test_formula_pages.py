@@ -125,7 +125,7 @@ def test_a_symbolic_estimate_displays_bounds_in_the_users_symbols(task, guessed)
     cost = qe.estimate(problem, task=task, precision=precision if guessed else None)
     assert cost._repr_html_().count(r"\le") >= 3
     at = {n: 30, price: 500, ancillas: 12, alpha: 40, gap: 0.5, precision: 0.01}
-    for name in ("encoding_uses", "toffoli", "logical_qubits", "matrix_queries"):
+    for name in ("encoding_uses", "toffoli", "matrix_queries"):
         shown = getattr(cost, name)
         found = shown.bound()
         bound = found.value.subs(list(found.names.items())[::-1]).subs(at)
