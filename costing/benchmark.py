@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import baselines
+import energies
 import hamiltonians
 import numpy as np
 import pages
@@ -219,6 +220,19 @@ def gates() -> Iterator[Line]:
         yield Line("The same, for each matrix query", figure(total / cost.matrix_queries))
 
 
+def energy() -> Iterator[Line]:
+    femoco = energies.energy(energies.BERRY, delta=0.05, **energies.BERRYS_GUESS).toffoli
+    line = _within("Toffolis for FeMoco, against Berry et al.", femoco, 7.27e10, None)
+    yield line._replace(target="at most 8.00e10", met=femoco <= 8e10)
+    measure = "Uses over α/p against the prolate window, at the worst overlap and δ"
+    yield _within(measure, *energies.dearest_against_prolate(), 1.2)
+    weak = energies.energy_uses(0.01, 0.05)
+    yield _at_most("Uses over α/p at overlap 0.01, against 0.2", weak, 2.12e5, 6e4)
+    for overlap, before, limit in ((0.95, 17_267, 150), (0.1, 2.48e5, 2.2e4)):
+        measure = f"Uses over α/γ for the state at overlap {overlap}, against 0.2"
+        yield _at_most(measure, energies.state_uses(overlap), before, limit)
+
+
 def auto() -> Iterator[Line]:
     others = "entrywise", "sparse", "span", "banded"
     costs = (tables.encoding_queries(problem) for problem in tables.REGIMES.values())
@@ -305,11 +319,11 @@ ROWS: dict[str, Callable[[], Iterator[Line]]] = {
     row.__name__: row
     for row in (
         *(preparation, alias, pauli, encoding, phase, gaussian, tomography, span, gates, auto),
-        *(estimate, commands, counting, emulator, cirq, size),
+        *(energy, estimate, commands, counting, emulator, cirq, size),
     )
 }
 #: The quick rows that count and time nothing. regenerate.py redoes them, and a test checks them.
-COUNTED = ("preparation", "alias", "gaussian", "tomography", "span", "gates", "auto")
+COUNTED = ("preparation", "alias", "gaussian", "tomography", "span", "gates", "auto", "energy")
 
 
 def measured(name: str) -> list[str]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from energies import femoco
 from pages import figure, table
 from scipy import stats
 
@@ -252,6 +253,7 @@ COUNTED: dict[str, Callable[[], str]] = {
         encodings,
         scenarios,
         paid_memory,
+        femoco,
     )
 }
 #: Regenerated on request.

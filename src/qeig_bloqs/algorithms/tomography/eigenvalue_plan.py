@@ -121,7 +121,7 @@ class EigenvaluePlanner(Planner):
         bloq: Any
         if beyond and not self.paper and problem.q == 1:
             tolerance = problem.gap / 5 if self.precision is None else self.precision
-            search = searches.signed_search(working, *wanted, tolerance)
+            search = searches.signed_search(working, *wanted, tolerance, spread)
             bloq = searches.or_sampling(search, encoding, *wanted)
         else:
             bloq = searches.search(working, *wanted)

@@ -132,16 +132,16 @@ class Searches:
         return kind(working, problem.q, error, delta, norm)
 
     def signed_search(
-        self, working: Encoding, error: Real, delta: Real, tolerance: Real
+        self, working: Encoding, error: Real, delta: Real, tolerance: Real, spread: Real
     ) -> Procedure:
-        """For λ₁ with its sign. `tolerance` is that of `SignedSearch`."""
+        """For λ₁ with its sign. The last two are those of `SignedSearch`."""
         if shift(self.problem):
             return self.search(working, error, delta)
         search: Any = self.search(working, error, (1 - SIGN_SHARE) * delta)
         test = attrs.evolve(
             search, encoding=shifted(self.problem, working), delta=SIGN_SHARE * delta
         )
-        return SignedSearch(search, test, tolerance)
+        return SignedSearch(search, test, tolerance, spread)
 
     def or_sampling(self, search: Any, encoding: Encoding, error: Real, delta: Real) -> Any:
         """That search, or samples of the guess if they find λ₁ within `error` for less."""

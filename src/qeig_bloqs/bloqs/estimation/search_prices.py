@@ -101,7 +101,7 @@ def counting_search(aim: Aim, rank: Expr) -> Finding:
 
 
 def top_search(aim: Aim, overlap: Expr, sign_edge: Expr | None = None) -> Finding:
-    """A `TopSearch`, or with the width of that test's edge a `SignedSearch`.
+    """A `TopSearch`, or with a bound on that test's edge a `SignedSearch`.
 
     The last test's `Peak` has a degree of at most K = 32·ln(4/√δ)/(31·overlap) + 2, and test k's
     K(1 + 0.08k). That test's projector has the error min(4√f/3L, 1/32) for its share f and degree

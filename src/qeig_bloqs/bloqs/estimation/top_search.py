@@ -23,11 +23,7 @@ from qeig_bloqs.numerics.symbolic import Int, Real, minimum
 #: The largest error of a test's projector.
 COARSEST_PROJECTOR = 1 / 32
 
-#: The test of the sign may go either way for an eigenvalue from the first to the second of these
-#: many tolerances below the estimated magnitude.
-SIGN_EDGE = 3 / 2, 5 / 2
-
-#: So its answer is the sign of an eigenvalue whose magnitude is within this many of |λ₁|.
+#: The test of the sign gives that of an eigenvalue within this many tolerances of |λ₁|.
 SIGN_REACH = 4
 
 
@@ -88,17 +84,19 @@ class SignedSearch(Procedure):
 
     Args:
         shifted: the same kind of search on I + A. Its δ is that of the one test.
-        tolerance: at least the search's error. The sign is that of an eigenvalue whose magnitude
-            is within four times this of |λ₁|.
+        tolerance: at least the search's error and `spread` together. The sign is that of an
+            eigenvalue whose magnitude is within four times this of |λ₁|.
+        spread: how far rounding may have moved λ₁, which is at most half the tolerance.
     """
 
     search: TopSearch
     shifted: TopSearch
     tolerance: Real
+    spread: Real
 
     def sign_test(self, magnitude: float | None = None) -> Shot:
         """Whether A has an eigenvalue near +|λ₁|."""
-        near, far = (self.tolerance * end for end in SIGN_EDGE)
+        near, far = self.tolerance + self.spread, (SIGN_REACH - 1) * self.tolerance - self.spread
         middle = None if magnitude is None else 1 + magnitude - (near + far) / 2
         return self.shifted.above(far - near, middle, self.shifted.delta)
 
