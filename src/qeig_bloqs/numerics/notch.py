@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from qeig_bloqs.numerics.kernel import dolph
 from qeig_bloqs.numerics.polynomials import Polynomial
 from qeig_bloqs.numerics.symbolic import Int, Real, ceil, ln, maximum, named, sqrt
 
@@ -100,9 +101,5 @@ class Notch(Polynomial):
 
     def __call__(self, x: ArrayLike) -> NDArray[np.float64]:
         shape = self.shape
-        peak, points = shape.beta / self.degree, np.minimum(np.abs(x), 1)
-        # sinh² of the kernel's angle inside the notch, and −sin² of it outside.
-        square = (math.tanh(peak) - points) * (math.tanh(peak) + points) * math.cosh(peak) ** 2
-        inside = np.cosh(self.degree * np.arcsinh(np.sqrt(np.maximum(square, 0))))
-        outside = np.cos(self.degree * np.arcsin(np.sqrt(np.clip(-square, 0, 1))))
-        return (1 - shape.margin) * (shape.crossing - inside * outside) / (shape.crossing + 1)
+        kernel = dolph(x, shape.beta, self.degree)
+        return (1 - shape.margin) * (shape.crossing - kernel) / (shape.crossing + 1)

@@ -13,9 +13,9 @@ from qeig_bloqs.bloqs.core.data import with_inputs
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.steps import layout
+from qeig_bloqs.bloqs.estimation.guided import GuidedPhaseEstimation
 from qeig_bloqs.bloqs.estimation.phase import WindowedEstimation
 from qeig_bloqs.bloqs.estimation.search import GroverSearch
-from qeig_bloqs.bloqs.states.kaiser_window import KaiserWindow
 from qeig_bloqs.numerics import kaiser
 from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation import blocks, checks
@@ -69,7 +69,8 @@ class CirqBackend(Backend):
         return blocks.flagged_state(preparation)
 
     def _outcome(self, estimation: WindowedEstimation) -> float:
-        if isinstance(window := estimation.window, KaiserWindow):
+        if isinstance(estimation, GuidedPhaseEstimation):
+            window = estimation.window
             slide = kaiser.draw_slide(window.points, window.beta, self.rng)
             estimation = with_inputs(estimation, slide=slide)
         probabilities = blocks.first_register_distribution(estimation)

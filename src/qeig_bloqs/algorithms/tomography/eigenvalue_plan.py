@@ -57,7 +57,7 @@ class EigenvaluePlanner(Planner):
     """Plans an estimate of the q-th eigenvalue."""
 
     #: The error allowed in it, on the problem's scale. By default it is a hundredth of the gap.
-    precision: Real | None = None
+    precision: Real = None
 
     @property
     def threshold_promised(self) -> bool:
