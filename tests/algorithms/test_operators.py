@@ -8,7 +8,13 @@ import numpy as np
 import pytest
 import sympy
 from qualtran.bloqs.basic_gates import Hadamard, Rx, SGate, XGate, ZGate
-from qualtran.bloqs.block_encoding import LinearCombination, SparseMatrixHermitian, Unitary
+from qualtran.bloqs.block_encoding import (
+    LinearCombination,
+    Product,
+    SparseMatrixHermitian,
+    TensorProduct,
+    Unitary,
+)
 from qualtran.bloqs.block_encoding.sparse_matrix import TopLeftRowColumnOracle
 from qualtran.bloqs.block_encoding.sparse_matrix_hermitian import UniformSqrtEntryOracle
 
@@ -130,6 +136,14 @@ def test_an_encodings_coarse_rotations_count_as_its_error():
     wide = qe.bloqs.encodings.Product(coarse, BlackBoxEncoding(1, 1.0, 5))
     with pytest.raises(qe.InputError, match="0.01 of it from its rotations' eps"):
         qe.estimate(qe.Problem.from_encoding(wide, 0.5))
+
+
+@pytest.mark.parametrize(("turn", "is_exact"), [(SGate(), True), (Rx(0.3, eps=2e-5), False)])
+def test_only_an_encoding_that_is_built_exactly_gets_a_notch_for_each_vector(turn, is_exact):
+    turned = Product((Unitary(turn), Unitary(ZGate()), Unitary(turn.adjoint())))
+    encoding = TensorProduct((turned, *19 * [Unitary(XGate())]))
+    subspace = qe.estimate(qe.Problem.from_encoding(encoding, 0.1, q=3)).bloq.subspace
+    assert subspace.schedule.has_pencil == is_exact
 
 
 @pytest.mark.parametrize(

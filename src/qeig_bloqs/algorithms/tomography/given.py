@@ -34,6 +34,12 @@ def own_error(operator: Operator) -> Real:
     return operator.error + _synthesis_error(operator)
 
 
+def stays_hermitian(operator: Operator) -> bool:
+    """Whether its block is exactly Hermitian as built. Rotations with an error can spoil that."""
+    is_pauli_sum = operator.terms is not None
+    return operator.is_hermitian and (is_pauli_sum or _synthesis_error(operator) == 0)
+
+
 def _name(operator: Operator) -> str:
     if operator.terms is not None:
         return "pauli"

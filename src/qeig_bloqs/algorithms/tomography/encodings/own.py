@@ -4,7 +4,12 @@ from __future__ import annotations
 
 from qeig_bloqs.algorithms.tomography.encodings.kind import EncodingKind
 from qeig_bloqs.algorithms.tomography.encodings.request import Request
-from qeig_bloqs.algorithms.tomography.given import describe_given, given_encoding, given_notes
+from qeig_bloqs.algorithms.tomography.given import (
+    describe_given,
+    given_encoding,
+    given_notes,
+    stays_hermitian,
+)
 from qeig_bloqs.bloqs.encodings.given import GivenEncoding
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
@@ -38,7 +43,7 @@ class Own(EncodingKind[GivenEncoding]):
 
     def is_hermitian(self, problem: Problem) -> bool:
         operator = operator_of(problem)
-        return operator is None or operator.is_hermitian
+        return operator is None or stays_hermitian(operator)
 
     def notes(self, problem: Problem, encoding: GivenEncoding) -> tuple[str, ...]:
         operator = operator_of(problem)
