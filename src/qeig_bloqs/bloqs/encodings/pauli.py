@@ -121,7 +121,7 @@ class PauliEncoding(Encoding):
         α = 2 in 46 Toffolis
         >>> encoding = PauliEncoding.from_operator(hamiltonian, error=encoding.epsilon)
         >>> print(type(encoding.preparation).__name__, count(encoding).toffoli)
-        AliasSampling 13
+        AliasSampling 15
 
     References:
         Childs and Wiebe (arXiv:1202.5822), for linear combinations of unitaries.
