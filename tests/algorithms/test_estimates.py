@@ -93,7 +93,8 @@ def test_a_qubit_cap_is_kept_at_a_price(method):
 def test_machines_share_the_runs_of_a_round(method):
     cost = qe.estimate(PROBLEM, method)
     assert cost.seconds_on(1) == pytest.approx(cost.physical.seconds)
-    assert cost.physical.seconds / 100 <= cost.seconds_on(100) < cost.physical.seconds / 20
+    # 128 divides a float exactly, so a perfect share is not lost to rounding.
+    assert cost.physical.seconds / 128 <= cost.seconds_on(128) < cost.physical.seconds / 25.6
     assert cost.seconds_on(10**30) > cost.physical.longest_circuit_seconds
     assert cost.physical.failure_probability <= cost.error_budget["delta"]["physical"]
 

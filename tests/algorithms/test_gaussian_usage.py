@@ -6,8 +6,9 @@ import pytest
 import sympy
 
 import qeig_bloqs as qe
+from qeig_bloqs.algorithms.gaussian.headline import dense_queries
 from qeig_bloqs.bloqs.memory import Memory, PricedMemory
-from qeig_bloqs.numerics.prices import symbol
+from qeig_bloqs.numerics.prices import d, delta, eps, gamma, symbol
 from tests.support.bounds import pick, slack
 
 PROMISES = {
@@ -26,9 +27,9 @@ PROMISES = {
 @pytest.mark.parametrize("promise", PROMISES)
 def test_the_queries_are_bounded_within_four_times(promise):
     rng = random.Random(promise)
-    for d in (2**10, rng.randrange(2**15, 2**36)):
+    for size in (2**10, rng.randrange(2**15, 2**36)):
         numbers = pick(rng, 1e-3, 0.5), pick(rng, 1e-6, 0.1), pick(rng, 1e-6, 0.1)
-        found = slack(qe.estimate(qe.Problem(d, *numbers, **PROMISES[promise]), "gaussian"))
+        found = slack(qe.estimate(qe.Problem(size, *numbers, **PROMISES[promise]), "gaussian"))
         assert found["encoding_uses"] <= 4
         assert found["matrix_queries"] <= 4 or promise == "small entries"
 
@@ -58,3 +59,21 @@ def test_the_queries_of_a_dense_matrix_take_three_short_lines():
     assert sum(map(sympy.count_ops, lines)) <= 80
     names = {name.name for line in lines for name in line.free_symbols}
     assert names == {"U", "F", "d", "D", "n", "gamma", "epsilon", "delta"}
+
+
+@pytest.mark.parametrize(
+    ("numbers", "factor"),
+    [
+        ((2**20, 0.1, 0.01, 0.1), 3),
+        ((2**20, 0.1, 0.1, 0.0158), 4),  # The first restart.
+        ((2**20, 0.1, 1e-6, 1e-6), 4),
+        ((2**58, 1e-3, 0.1, 1e-6), 5.5),  # Where the two terms meet.
+        ((2**90, 0.1, 1e-6, 0.1), 4),
+        ((2**20 + 1, 0.1, 1e-6, 1e-6), 4 * 2**1.75),
+    ],
+)
+def test_the_plain_bound_for_large_dense_matrices(numbers, factor):
+    inputs, formula = dict(zip((d, gamma, eps, delta), numbers, strict=True)), dense_queries()
+    assert formula.outside(inputs) is None
+    counted = qe.estimate(qe.Problem(*numbers), "gaussian").matrix_queries
+    assert 1 <= formula.evaluate(inputs)["matrix_queries"] / counted <= factor

@@ -44,6 +44,9 @@ _WORKSPACE_STEP = 0.8
 class TooWideError(InputError):
     """The plan is sound, but does not fit under `max_qubits`."""
 
+    #: The fewest qubits that the plan can do with.
+    needed: int
+
 
 def _counted(name: str) -> functools.cached_property[Int]:
     return functools.cached_property(lambda self: self._shown(name, getattr(self.counts, name)))
@@ -269,9 +272,11 @@ def _within_qubits(
         raise InputError("a symbolic estimate cannot be fitted to max_qubits; leave it out")
     while (needed := logical_qubits(plan.bloq, synthesis)) > limit:
         if workspace == 0 or not memory.shrinks:
-            raise TooWideError(
+            refusal = TooWideError(
                 f"this needs at least {needed} logical qubits; raise --max-qubits from {limit}"
             )
+            refusal.needed = needed
+            raise refusal
         plan = make(attrs.evolve(memory, workspace=workspace))
         workspace = min(int(workspace * _WORKSPACE_STEP), workspace - 1)
     return plan
@@ -289,14 +294,10 @@ def _with_best_preparation(
         try:
             found.append(_within_qubits(forced, memory, limit, synthesis))
         except TooWideError as refusal:
-            refusals.append((logical_qubits(forced(_narrowest(memory)).bloq), refusal))
+            refusals.append(refusal)
     if not found:
-        raise min(refusals, key=lambda pair: pair[0])[1]
+        raise min(refusals, key=lambda refusal: refusal.needed)
     return min(found, key=lambda plan: count(plan.bloq).toffoli)
-
-
-def _narrowest(memory: Memory) -> Memory:
-    return attrs.evolve(memory, workspace=0) if memory.shrinks else memory
 
 
 def _require_precise(oracle: Bloq, needed: Real) -> None:
