@@ -10,7 +10,7 @@ import sympy
 
 from qeig_bloqs.algorithms.plan import Plan, rounding_cap
 from qeig_bloqs.algorithms.starts import Either, either, foremost
-from qeig_bloqs.algorithms.tomography.given import own_error
+from qeig_bloqs.algorithms.tomography.encodings.operators import own_error
 from qeig_bloqs.algorithms.tomography.search_usage import SearchUsage
 from qeig_bloqs.algorithms.tomography.tasks import Planner
 from qeig_bloqs.algorithms.usage import Usage

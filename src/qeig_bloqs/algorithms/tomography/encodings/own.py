@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from qeig_bloqs.algorithms.tomography.encodings.kind import EncodingKind
-from qeig_bloqs.algorithms.tomography.encodings.request import Request
-from qeig_bloqs.algorithms.tomography.given import (
+from qeig_bloqs.algorithms.tomography.encodings.operators import (
     describe_given,
     given_encoding,
     given_notes,
     stays_hermitian,
 )
+from qeig_bloqs.algorithms.tomography.encodings.request import Request
 from qeig_bloqs.bloqs.encodings.given import GivenEncoding
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
