@@ -66,6 +66,8 @@ _NEAR = REACHED / 2
 #: From this overlap on, the first amplified round may fall well short of its angle.
 _FEW_USES = 1 / 40
 
+_FROM_GUESS = "the plan starts from the guess"
+
 
 @attrs.frozen(slots=False)
 class VectorsUsage:
@@ -105,13 +107,12 @@ class VectorsUsage:
 
     @property
     def _q(self) -> Expr:
-        q = self.problem.q
-        return prices.q if is_symbolic(q) or q > MOST_RANK else q
+        return 1 if self.problem.q == 1 else prices.q
 
     @property
     def _ranks(self) -> range:
         """The values of q that the constants cover."""
-        return range(2, MOST_RANK + 1) if is_symbolic(self._q) else range(self._q, self._q + 1)
+        return range(2, MOST_RANK + 1) if is_symbolic(self._q) else range(1, 2)
 
     @property
     def _columns(self) -> Expr:
@@ -160,14 +161,15 @@ class VectorsUsage:
         bounds, schedule, per_band = self._bounds, self._schedule, 1 / self._band
         highest, condition = min(_PICKED / bounds.least_size**0.5, _NEAR), ""
         if schedule.guessed:
-            highest = _NEAR
+            highest, condition = _NEAR, _FROM_GUESS
         if schedule.guessed and not is_symbolic(overlap := least_overlap(self.problem)):
             if not schedule.grows:
-                return 0, "the overlap is at least 0.9"
+                return 0, f"{_FROM_GUESS}, whose overlap is at least 0.9"
             if overlap > _NEAR:
-                return self._squared(bounds.near_start, per_band), "the overlap is above 0.127"
+                near = self._squared(bounds.near_start, per_band)
+                return near, f"{_FROM_GUESS}, whose overlap is above 0.127"
             if overlap <= _FEW_USES:
-                highest, condition = _FEW_USES, "the overlap is at most 0.025"
+                highest, condition = _FEW_USES, f"{_FROM_GUESS}, whose overlap is at most 0.025"
         first, later = bounds.whitened(FIRST, SPREAD, _NEAR, highest), bounds.later(block=False)
         # Each measured norm takes 1.44t points for each unit of its error.
         norms = 1.44 / (7 / 8 * SPREAD * KEPT / 2 * bounds.least_l)
