@@ -103,7 +103,7 @@ class EigenvalueSearch(Bisection):
         >>> encoding = BlackBoxEncoding(1, alpha=1, toffolis=100).holding([[0.2, 0], [0, -0.7]])
         >>> outcome = execute(EigenvalueSearch(encoding, q=1, error=0.02, delta=0.01), seed=0)
         >>> print(f"{outcome.value:.1f} from {outcome.spent.encoding_uses} uses")
-        0.7 from 42560 uses
+        0.7 from 35904 uses
 
     References:
         Chen, Gilyén and de Wolf (arXiv:2405.14765), Theorem 4.8, whose test this replaces.
@@ -142,8 +142,8 @@ class EigenvalueSearch(Bisection):
         return self.shot(AmplitudeEstimation.of(state, margin, delta))
 
     def build(self, c: Circuit) -> None:
-        for index in c.each(self.tests):
-            c.add(self.test(index))
+        for index in c.each(self.tests):  # A folded loop takes its last round for the widest.
+            c.add(self.test(index if c.in_order else self.tests - 1 - index))
 
 
 @attrs.frozen(cache_hash=True)
