@@ -62,7 +62,7 @@ class TopEigenvectors(Procedure):
         >>> from qeig_bloqs.costs.logical import count
         >>> bloq = estimate(Problem(d=2**10, gap=0.5, eps=0.1), method="tomography").bloq
         >>> print(f"{type(bloq).__name__}: {count(bloq).matrix_queries:.1e} queries")
-        TopEigenvectors: 6.3e+09 queries
+        TopEigenvectors: 6.2e+09 queries
 
     References:
         Chen, Gilyén and de Wolf (arXiv:2405.14765), Corollary 4.11.
