@@ -1,5 +1,7 @@
 """A program written against any release keeps working."""
 
+import json
+
 import pytest
 import yaml
 
@@ -38,6 +40,16 @@ def test_each_kind_of_loss_is_noticed(now, fault):
     released = interface.read("call .f: a b= *c=\noptions run: --seed")
     (found,) = interface.broken_promises(released, interface.read(now))
     assert fault in found
+
+
+def test_no_problem_needs_more_queries_than_in_version_0_2():
+    """The file has that version's counts for tomography, on problems drawn at random."""
+    lines = (ROOT / "tests/released/queries.jsonl").read_text(encoding="utf-8").splitlines()
+    assert len(lines) > 20
+    for case in map(json.loads, lines):
+        problem = qeig_bloqs.Problem(**case["problem"])
+        cost = qeig_bloqs.estimate(problem, "tomography", **case["options"])
+        assert cost.matrix_queries <= case["matrix_queries"], case
 
 
 def test_the_citation_names_this_version():

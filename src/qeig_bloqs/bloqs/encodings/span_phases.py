@@ -142,9 +142,9 @@ class EdgePhase(CircuitBloq):
         carries = c.add(LessThan(magnitude.size - 1), x=c["uniform"], y=magnitude[1:])["carries"]
         words = self.words if c.unrolled else None
         for k in c.loop(last + 1):
-            write(leads[k], words and words[k + 1])
+            write(leads[k], words[k + 1] if words else None)
             up = c.both(leads[k], carries[min(k, last - 1) if c.unrolled else 0])
-            write(up, words and words[k] ^ words[k + 1])
+            write(up, words[k] ^ words[k + 1] if words else None)
         return angle
 
     def build(self, c: Circuit) -> None:
