@@ -112,6 +112,14 @@ def test_a_weak_guess_stays_if_only_its_sector_has_a_gap():
         assert qe.estimate(attrs.evolve(ground, overlap=1e-6), task=task).problem.guess is not None
 
 
+def test_a_guess_is_not_traded_for_a_coarser_default_precision():
+    bonds = [("XXI", "YYI", "ZZI"), ("IXX", "IYY", "IZZ"), ("XIX", "YIY", "ZIZ")]
+    triangle = SparsePauliOp(sum(bonds, ()), np.repeat([1, 1, 0.999], 3))  # Two close doublets.
+    problem = qe.Problem.from_matrix(triangle, which="smallest", guess="101")
+    promised = qe.estimate(problem, task="eigenvalue").parameters["eigenvalue_error"]
+    assert promised * problem.scale == pytest.approx(0.004 / 100)
+
+
 def test_weights_that_were_rounded_apart_are_mended():
     def hopping(xx):
         return SparsePauliOp(["XX", "YY", "ZI", "IZ"], [xx, 0.3, 1.0, 0.8])

@@ -370,7 +370,9 @@ def estimate(
         def make(model: Memory, **changes: str) -> Plan:
             return method_named(method).plan(asked, model, chosen | changes)
 
-        if task != "eigenvalue" or schedule == "paper":
+        # A default precision is a share of the gap, which a level may have only in its sector.
+        by_gap = precision is None and problem.gap is not None
+        if task != "eigenvalue" or schedule == "paper" or by_gap:
             asked.require_gap()
         if max_qubits is None:
             return make(model)
