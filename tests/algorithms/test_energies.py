@@ -16,6 +16,7 @@ from qeig_bloqs.bloqs.estimation.phase import phases_from
 from qeig_bloqs.bloqs.estimation.top_search import TopSearch
 from qeig_bloqs.numerics import kaiser
 from qeig_bloqs.numerics.peak import Peak
+from qeig_bloqs.numerics.sample_schedule import sample_schedule
 from qeig_bloqs.simulation import blocks, state
 from qeig_bloqs.simulation.emulator import Emulator
 
@@ -131,6 +132,13 @@ def test_no_excited_level_takes_the_exact_chance_of_failure_past_delta(overlap, 
     high, low = sampling.bias + 1e-4, sampling.bias - 1e-4
     failures = [1 - all_below(high, x) + all_below(low, x) for x in np.linspace(-8e-4, 0, 17)]
     assert 0.7 * delta < max(failures) <= delta
+
+
+@pytest.mark.parametrize("delta", [3e-16, 1e-15, 1e-30])
+def test_floats_hide_no_failure_of_an_exact_guess(delta):
+    runs, beta, *reaches = sample_schedule(1.0, delta, 1e-6, True)
+    outward, inward = kaiser.tail(np.array(reaches), beta)
+    assert inward**runs + runs * outward <= delta
 
 
 def test_the_search_fails_less_often_than_delta():

@@ -26,6 +26,9 @@ _RUNG = 1.02
 #: Of the ends of the cells, one in this many is tried as the inward reach.
 _INWARD_STRIDE = 8
 
+#: A chance of success is lowered by this factor. Near 1, rounding could hide a part of the rest.
+_ROUNDING = 1 - 1e-15
+
 
 class SampleSchedule(NamedTuple):
     """With M steps a run, the outermost sample errs by at most reach·α/M to either side.
@@ -72,7 +75,7 @@ def _cheapest(overlap: float, delta: float, resolution: float, signed: int) -> S
         one_way = np.sqrt(near + kaiser.tail(far * ends, beta))
         outward = one_way if signed else np.sqrt(2 * near)
         found = overlap**2 * np.maximum(1 - (one_way[::_INWARD_STRIDE] + rounded) ** 2, 0)
-        left = np.maximum(delta - np.exp(runs * np.log1p(-np.minimum(found, 1 - 1e-16))), 0)
+        left = np.maximum(delta - np.exp(runs * np.log1p(-_ROUNDING * found)), 0)
         allowed = np.sqrt(-np.expm1(np.log1p(-left) / runs)) - rounded
         cells = np.searchsorted(-outward, -allowed)
         steps = runs * (np.append(ends, np.inf)[cells] + ends[::_INWARD_STRIDE])
@@ -98,7 +101,7 @@ PARTS = {x: (_part(x), text) for x, text in zip(SampleSchedule._fields, _MEANING
 @folded("attempts")
 def attempts(chance: Real, failure: Real) -> Int:
     """How many tries of this chance all miss with probability at most `failure`."""
-    return max(ceil(math.log(failure) / math.log1p(-min(chance, 1 - 1e-16))), 1)
+    return max(ceil(math.log(failure) / math.log1p(-_ROUNDING * min(chance, 1))), 1)
 
 
 def sample_schedule(overlap: Real, delta: Real, resolution: Real, signed: bool) -> SampleSchedule:
