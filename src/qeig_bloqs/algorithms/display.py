@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qeig_bloqs.algorithms.symbolic_count import Abridged
+from qeig_bloqs.algorithms.symbolic_count import Abridged, typeset
 from qeig_bloqs.algorithms.tables import Table, escaped
 from qeig_bloqs.costs.logical import logical_qubits
 from qeig_bloqs.matrices import Problem
@@ -236,9 +236,8 @@ def title(estimate: Estimate) -> str:
 def _symbolic_html(estimate: Estimate) -> str:
     """A line for each of the main costs, which Jupyter typesets."""
     counts = (getattr(estimate, name) for name in ("toffoli", "matrix_queries", "logical_qubits"))
-    shown = [x.typeset() for x in counts if isinstance(x, Abridged)]
-    lines = [f"$\\displaystyle {formula}$" for formula, _ in shown]
-    lines += dict.fromkeys(f"The bounds hold {holds}." for _, holds in shown if holds)
+    formula, ranges = typeset(x for x in counts if isinstance(x, Abridged))
+    lines = [f"$\\displaystyle {formula}$", *(f"The bounds hold {holds}." for holds in ranges)]
     lines.append("The counts are exact expressions: substitute numbers, or see qeig formulas.")
     top = f"<b>{escaped(title(estimate))}</b><br/>{escaped(problem_line(estimate.problem))}"
     return f"<div><p>{top}</p>{''.join(f'<p>{html.escape(line)}</p>' for line in lines)}</div>"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -87,18 +87,26 @@ class Abridged(Folded):
         lines += [f"{'     ' if i else 'with '}{name}" for i, name in enumerate(names)]
         return "\n  ".join(filter(None, [*lines, found.holds]))
 
-    def typeset(self) -> tuple[str, str]:
-        """LaTeX for the count and its bound, and where that holds."""
-        if not (found := self.bound and self.bound()):
-            return sympy.latex(self), ""
-        formula = rf"{sympy.latex(self)} \le {printing.latex(found.value, printing.ALL)}"
-        if names := found.where(printing.latex):
-            lines = r" \\ ".join(rf"\displaystyle {line}" for line in (formula, *names))
-            formula = rf"\begin{{array}}{{l}}{lines}\end{{array}}"
-        return formula, found.holds
-
     def _repr_latex_(self) -> str:
-        return r"$\displaystyle {}$ {}".format(*self.typeset()).strip()
+        formula, holds = typeset([self])
+        return rf"$\displaystyle {formula}$ {'; '.join(holds)}".strip()
+
+
+def typeset(counts: Iterable[Abridged]) -> tuple[str, list[str]]:
+    """LaTeX for some counts with their bounds and each abbreviation once, and where they hold."""
+    lines, names, holds = [], [], []
+    for count in counts:
+        if not (found := count.bound and count.bound()):
+            lines.append(sympy.latex(count))
+            continue
+        lines.append(rf"{sympy.latex(count)} \le {printing.latex(found.value, printing.ALL)}")
+        names += found.where(printing.latex)
+        holds.append(found.holds)
+    rows = r" \\ ".join(rf"\displaystyle {line}" for line in dict.fromkeys([*lines, *names]))
+    formula = (
+        lines[0] if len(lines) == 1 and not names else rf"\begin{{array}}{{l}}{rows}\end{{array}}"
+    )
+    return formula, list(filter(None, dict.fromkeys(holds)))
 
 
 @functools.cache

@@ -28,7 +28,8 @@ Out = Annotated[str | None, option("--out", "FILE", "Write to this file.")]
 Exact = Annotated[bool, option("--exact", None, "Add every equation of the call graphs.")]
 Brief = Annotated[bool, option("--brief", None, "Only the short formulas, which is the default.")]
 
-_TAKEN = ("memory", "schedule", "encoding", "bands", "entry_toffolis", "task", "precision")
+_TAKEN = {"memory", "schedule", "encoding", "bands", "preparation"}
+_TAKEN |= {"entry_toffolis", "task", "precision"}
 
 
 class FormulaOptions(PlanOptions):

@@ -211,6 +211,7 @@ def formulas(
     entry_toffolis: int | None = None,
     task: str = "vectors",
     precision: float | None = None,
+    preparation: str = "auto",
 ) -> Formulas:
     """Symbolic costs: short formulas, and the exact ones of the call graphs.
 
@@ -226,8 +227,10 @@ def formulas(
         bands: how many the banded encoding has; 2 by default.
         entry_toffolis: the value of C, for evaluating under `computed`.
         task, precision: as for `estimate`. They need a problem.
+        preparation: as for `estimate`.
     """
     chosen: dict[str, Any] = {"schedule": schedule, "encoding": encoding, "bands": bands}
+    chosen["preparation"] = preparation
     for name, value in (*chosen.items(), ("task", task)):
         options.PLAN[name].check(value)
     wanted = [names] if isinstance(names, str | Bloq) else list(dict.fromkeys(names or ()))

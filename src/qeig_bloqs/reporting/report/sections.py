@@ -227,9 +227,8 @@ class Findings:
             schedule=self.choices.options["schedule"],
             encoding="auto" if chosen is None else chosen.encoding,
             bands=None if chosen is None else chosen.parameters.get("bands"),
+            preparation=self.choices.options.get("preparation", "auto"),
         )
-        if not PLAN["preparation"].is_default(self.choices.options.get("preparation", "auto")):
-            yield "These are the formulas and counts of the default preparation, not of yours."
         yield Markup(table._to_html())
 
     def diagrams(self) -> Iterator[Block]:
