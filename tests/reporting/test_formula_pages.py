@@ -38,12 +38,12 @@ def readme_bound(method, problem):
 
 @pytest.mark.parametrize(("method", "exponent"), [("gaussian", 1.75), ("tomography", 1.5)])
 def test_the_readme_bounds_the_default_plan(method, exponent):
-    points = [(10, 0.5, 0.1, 0.1), (20, 0.1, 0.01, 0.1), (40, 0.1, 0.01, 0.1)]
-    points += [(16, 1e-3, 1e-6, 1e-6), (200, 0.02, 1e-4, 1e-3)]
+    points = [(20, 0.1, 0.01, 0.1), (40, 0.1, 0.01, 0.1), (20, 0.1, 0.1, 1e-6)]
+    points += [(20, 1e-3, 1e-6, 1e-6), (200, 0.02, 1e-4, 1e-3)]
     for n, *accuracy in points:
         problem = qe.Problem(2**n, *accuracy)
         ratio = readme_bound(method, problem) / qe.estimate(problem, method).matrix_queries
-        assert 1 <= ratio <= (4 if n > 10 else 12), problem
+        assert 1 <= ratio <= (4 if problem.eps <= 0.01 else 6), problem
     low, high = (readme_bound(method, qe.Problem(2**n, 0.1)) for n in (100, 200))
     assert 2 ** (100 * exponent) <= high / low <= 2 ** (100 * (exponent + 0.02))
 

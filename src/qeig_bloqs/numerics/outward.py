@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 import sympy
 
-from qeig_bloqs.numerics.prices import Expr
+from qeig_bloqs.numerics.prices import Expr, alpha
 
 #: The significant digits of a printed constant.
 DIGITS = 3
@@ -77,11 +77,12 @@ class _Rounder:
 
 
 def rounded_outward(
-    costs: Mapping[str, Expr], bounds: Container[str], names: Mapping[Expr, Expr]
+    costs: Mapping[str, Expr], bounds: Collection[str], names: Mapping[Expr, Expr]
 ) -> tuple[dict[str, Expr], dict[Expr, Expr]]:
     """The costs, and those abbreviations that they use, with constants of `DIGITS` digits.
 
-    A constant stays as it is in an exact cost, and wherever the safe way is not evident.
+    A constant stays as it is in an exact cost, and wherever the safe way is not evident. An
+    encoding states only an upper bound on α, so every formula rises with it.
 
     Args:
         bounds: the costs that are upper bounds.
@@ -93,7 +94,7 @@ def rounded_outward(
         for cost, value in costs.items()
     }
     kept = {
-        name: rounder.round(value, rounder.ways[name])
+        name: rounder.round(value, _UP if name == alpha and bounds else rounder.ways[name])
         for name, value in reversed(list(names.items()))
         if name in rounder.ways
     }

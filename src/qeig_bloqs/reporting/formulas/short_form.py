@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -84,6 +85,15 @@ class Page:
         """Whether it is one of the catalog's inputs, with its usual meaning."""
         return str(ratio) in legend.INPUTS and ratio not in {*short.where, *short.names}
 
+    @functools.cached_property
+    def _range(self) -> Range:
+        """For each input, the range that most rows have."""
+        limits = (x for s in self._shorts for x in s.range.items() if self._is_common(x[0], s))
+        return dict(limit for limit, _ in reversed(Counter(limits).most_common()))
+
+    def _is_in_notes(self, ratio: Expr, short: Short) -> bool:
+        return self._is_common(ratio, short) and self._range[ratio] == short.range[ratio]
+
     def _row(self, formula: Formula, title: str) -> Row:
         if not formula._has_short:
             remark = self.style.prose("No short bound is proved. The exact form is below.")
@@ -91,7 +101,7 @@ class Page:
         short, style = formula._short, self.style
         costs = dict.fromkeys(_costs(short), "")
         words = ["; ".join(self._explained(x for x in _meanings(short) if x not in self._shared()))]
-        own = {x: ends for x, ends in short.range.items() if not self._is_common(x, short)}
+        own = {x: ends for x, ends in short.range.items() if not self._is_in_notes(x, short)}
         if holds := list(filter(None, [self._limits(own), style.prose(short.condition)])):
             words.append(f"for {', and if '.join(holds)}" if own else f"if {holds[0]}")
         if self.values is not None:
@@ -161,14 +171,8 @@ class Page:
         return self._explained([*inputs, *self._shared()])
 
     def holds(self) -> str:
-        """The range in which every bound on the page is proved."""
-        common: dict[Expr, tuple[float, float]] = {}
-        for short in self._shorts:
-            for name, (low, high) in short.range.items():
-                if self._is_common(name, short):
-                    least, most = common.get(name, (low, high))
-                    common[name] = max(least, low), min(most, high)
-        ordered = {name: common[name] for name in self._inputs() if name in common}
+        """The range in which the bounds are proved, unless a row states its own."""
+        ordered = {name: self._range[name] for name in self._inputs() if name in self._range}
         return f"The bounds are proved for {self._limits(ordered)}." if ordered else ""
 
     def evaluated(self) -> str:
