@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -13,6 +12,7 @@ from qeig_bloqs import options
 from qeig_bloqs.algorithms.composition import Planned
 from qeig_bloqs.algorithms.display import estimate_html
 from qeig_bloqs.algorithms.plan import Plan
+from qeig_bloqs.algorithms.qubit_cap import with_best_preparation, within_qubits
 from qeig_bloqs.algorithms.registry import applicable_methods as applicable_methods
 from qeig_bloqs.algorithms.registry import method_named
 from qeig_bloqs.algorithms.starts import cheaper_start
@@ -23,7 +23,6 @@ from qeig_bloqs.bloqs.core.data import Data, with_inputs
 from qeig_bloqs.bloqs.core.gates import DEFAULT_ROTATION_EPS
 from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.memory.models import Memory, as_memory
-from qeig_bloqs.bloqs.states.loading import preparations
 from qeig_bloqs.choices import require_task_of
 from qeig_bloqs.costs import machines
 from qeig_bloqs.costs.depth import toffoli_depth
@@ -36,16 +35,6 @@ from qeig_bloqs.matrices.problem import operator_of
 from qeig_bloqs.numerals import number
 from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.numerics.symbolic import Definitions, Int, Real, is_symbolic, naming
-
-#: Under a qubit cap, the lookups' workspace shrinks by this factor until the circuit fits.
-_WORKSPACE_STEP = 0.8
-
-
-class TooWideError(InputError):
-    """The plan is sound, but does not fit under `max_qubits`."""
-
-    #: The fewest qubits that the plan can do with.
-    needed: int
 
 
 def _counted(name: str) -> functools.cached_property[Int]:
@@ -261,45 +250,6 @@ class Estimate:
         return f"Estimate({self.method}, {self.schedule}, {self.memory}, {sizes})"
 
 
-def _within_qubits(
-    make: Callable[[Memory], Plan], memory: Memory, limit: int, synthesis: str
-) -> Plan:
-    """The plan with the largest lookup blocks whose circuits fit."""
-    if not hasattr(limit, "__index__") or limit < 1:
-        raise InputError(f"max_qubits is {limit!r}; give a whole number of at least 1")
-    plan, workspace = make(memory), int(limit)
-    if is_symbolic(logical_qubits(plan.bloq)):
-        raise InputError("a symbolic estimate cannot be fitted to max_qubits; leave it out")
-    while (needed := logical_qubits(plan.bloq, synthesis)) > limit:
-        if workspace == 0 or not memory.shrinks:
-            refusal = TooWideError(
-                f"this needs at least {needed} logical qubits; raise --max-qubits from {limit}"
-            )
-            refusal.needed = needed
-            raise refusal
-        plan = make(attrs.evolve(memory, workspace=workspace))
-        workspace = min(int(workspace * _WORKSPACE_STEP), workspace - 1)
-    return plan
-
-
-def _with_best_preparation(
-    make: Callable[..., Plan], memory: Memory, limit: int, synthesis: str
-) -> Plan:
-    """`_within_qubits`, for the cheapest preparation that fits, if the plan has a choice."""
-    if "preparation" not in make(memory).parameters:
-        return _within_qubits(make, memory, limit, synthesis)
-    found, refusals = [], []
-    for kind in preparations("auto"):
-        forced = functools.partial(make, preparation=kind.name)
-        try:
-            found.append(_within_qubits(forced, memory, limit, synthesis))
-        except TooWideError as refusal:
-            refusals.append(refusal)
-    if not found:
-        raise min(refusals, key=lambda refusal: refusal.needed)
-    return min(found, key=lambda plan: count(plan.bloq).toffoli)
-
-
 def _require_precise(oracle: Bloq, needed: Real) -> None:
     """The plan sets the precision of its own rotations, but cannot set that of a user's."""
     rotations = (leaf for leaf in oracle.call_graph()[1] if count(leaf).rotations != 0)
@@ -377,7 +327,7 @@ def estimate(
         if max_qubits is None:
             return make(model)
         is_free = preparation == "auto" and schedule == "tuned"
-        fit = _with_best_preparation if is_free else _within_qubits
+        fit = with_best_preparation if is_free else within_qubits
         return fit(make, model, max_qubits, machine.synthesis)
 
     try:

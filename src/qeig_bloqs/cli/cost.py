@@ -48,7 +48,7 @@ def _estimates(
     problem: "Problem", comparison: "Comparison"
 ) -> tuple[list["Estimate"], list[dict[str, str]]]:
     """Those that fit under the cap on qubits, and the reason for each that does not."""
-    from qeig_bloqs.algorithms.estimates import TooWideError
+    from qeig_bloqs.algorithms.qubit_cap import TooWideError
 
     found, omitted = [], []
     for method, memory in itertools.product(comparison.methods, comparison.memories):

@@ -150,6 +150,7 @@ def tuned_usage(problem: Problem, memory: Memory, preparation: Preparation) -> U
     bits = names.define("B", log2(8 * size * effort / delta), "the bits of a window")
     window = windowed_run(bits, bits, tested)
     run = window + gradient(2 * bits) + Price(toffoli=width + 2)
+    kept = "" if problem.overlap is None else " and the plan keeps the guess"
     return Usage(
         uses=(
             Use("U", walk, "the steps of the walk", step),
@@ -158,5 +159,6 @@ def tuned_usage(problem: Problem, memory: Memory, preparation: Preparation) -> U
         ),
         qubits=n + loading.qubits + read.qubits + 2 * width + 3 + tested + window.qubits,
         names=names,
+        condition=f"the preparation is {preparation.name}{kept}",
         range={**RANGE, a: (_GOOD_GUESS if _is_good(problem.overlap or 0) else 1e-6, 1)},
     )
