@@ -247,7 +247,10 @@ class ProjectorTomography(Procedure):
     def length(self, round: Round, vector: Array | None = None) -> Shot:
         """Estimates the norm of one filtered vector, for the whitening before this round."""
         schedule, whitening = self.schedule, required(round.whitening)
-        bits = schedule.angle_bits(whitening.rounding_error, subnormalised=True)
+        # The later rounds share the second's finer tree. One for each would take long to count.
+        second = required(schedule.amplified_growth.second.whitening)
+        error = minimum(whitening.rounding_error, second.rounding_error)
+        bits = schedule.angle_bits(error, subnormalised=True)
         tree = self.tree(bits, subnormalised=True)
         state = Product(
             leaking(self.projector, round.leak), tree if vector is None else tree.holding(vector)
