@@ -50,7 +50,7 @@ def test_the_formulas_bound_the_counts(task, make, case):
 
 
 @pytest.mark.parametrize("task", ["eigenvalue", "state"])
-@pytest.mark.parametrize("overlap", [None, 0.01, 0.3, 0.95])
+@pytest.mark.parametrize("overlap", [None, 0.01, 0.3, 0.95, 0.995])
 def test_the_uses_are_within_four_times_the_count(task, overlap):
     box = BlackBoxEncoding.from_walk(60, 300.0, 10_000)
     problem = qe.Problem.from_encoding(box, 0.1, which="smallest", overlap=overlap, delta=0.05)

@@ -31,6 +31,7 @@ from qeig_bloqs.numerics.prices import (
     reflection,
     sqrt,
 )
+from qeig_bloqs.numerics.symbolic import ceil
 
 
 @attrs.frozen(kw_only=True)
@@ -129,7 +130,7 @@ def sampling(aim: Aim, overlap: Expr, uses_per_step: int) -> Finding:
     has two points of the window and a reflection. Where it takes two uses, each has a control.
     """
     rate = ln(1 / (1 - Rational(19, 20) * overlap**2))
-    runs = aim.define("N", ln(2 / aim.delta) / rate + 1, "the samples")
+    runs = aim.define("N", ceil(ln(2 / aim.delta) / rate), "the samples")
     beta = Rational(5, 8) * ln(4 * runs / aim.delta) + Rational(1, 8)
     reach = sqrt(beta**2 + sympy.pi**2)
     steps = aim.define("K", runs * (reach * aim.alpha / aim.error + 1), "the steps of the walk")
