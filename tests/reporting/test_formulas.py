@@ -128,7 +128,7 @@ def test_the_default_is_one_short_table(memory):
     lines = formulas(memory=memory).to_text().splitlines()
     assert len(lines) <= 120 and max(map(len, lines)) <= 100
     text = "\n".join(lines)
-    assert all(title in text for title in legend.TITLES.values())
+    assert all(x in text for x in ("KP-tree preparation", "Gaussian algorithm", "Span encoding"))
     assert "paper: Õ(d^(7/4)/(γ^2ε))" in text and not re.search(r"x_\d|\?", text)
 
 

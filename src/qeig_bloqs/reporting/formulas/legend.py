@@ -40,7 +40,7 @@ COSTS = {
     "t_count": (RESULTS["t_count"], "all T gates"),
     "logical_qubits": (RESULTS["logical_qubits"], "qubits"),
 }
-#: The rows of the default table, in order, under the names that a reader knows.
+#: The main rows, in order, under the names that a reader knows.
 TITLES = {
     "table_lookup_qrom": "QROM",
     "table_lookup_qroam": "QROAM",
@@ -58,7 +58,10 @@ TITLES = {
     "gaussian": "Gaussian algorithm",
     "tomography": "Tomography algorithm",
     "tomography_of_several": "Tomography for q ≥ 2",
+    "alias_sampling": "Alias sampling",
 }
+#: Those that the default table leaves out.
+BY_NAME_ONLY = {"banded_encoding", "tomography_of_several", "alias_sampling"}
 RESERVED = {*(name.name for name, _ in COSTS.values()), "e", "pi", "beta"}
 
 INPUTS = {

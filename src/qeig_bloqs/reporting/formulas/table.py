@@ -72,7 +72,7 @@ class Formulas:
     def _shown(self) -> list[Formula]:
         by_name, titles = {row.name: row for row in self.rows}, self._titles
         if not self._named:
-            return [by_name[name] for name in titles if name in by_name]
+            return [by_name[x] for x in titles if x in by_name.keys() - legend.BY_NAME_ONLY]
         variants = tuple(f"{method}_" for method in self._defaults)
         return [
             row
