@@ -11,7 +11,7 @@ from qualtran import Bloq
 from qeig_bloqs.algorithms.plan import Plan
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenvectors
 from qeig_bloqs.algorithms.tomography.eigenvalue_plan import EigenvaluePlanner
-from qeig_bloqs.algorithms.tomography.encodings import EncodingKind, Request, candidates
+from qeig_bloqs.algorithms.tomography.encodings import EncodingKind, Request, candidates, kind_of
 from qeig_bloqs.algorithms.tomography.paper_usage import PaperUsage
 from qeig_bloqs.algorithms.tomography.planner import VectorsPlanner
 from qeig_bloqs.algorithms.tomography.searches import (
@@ -55,6 +55,13 @@ def _gapless_precision(problem: Problem) -> float:
 def _price(bloq: Bloq, memory: Memory) -> int:
     by_reads = memory.reads_are_free or is_symbolic(count(bloq).toffoli)
     return int(count(bloq).matrix_queries if by_reads else count(bloq).toffoli)
+
+
+def _cheapest(plans: list[Plan], memory: Memory) -> Plan:
+    ranked = sorted(plans, key=lambda found: _price(found.bloq, memory))
+    plain = next((x for x in ranked if not kind_of(x.encoding).must_save_queries), ranked[0])
+    most = count(plain.bloq).matrix_queries
+    return next(found for found in ranked if count(found.bloq).matrix_queries <= most)
 
 
 def _worth_planning(
@@ -134,7 +141,7 @@ def plan(
         plans = [_plan_with(planner, *choice) for choice in choices]
     best = plans[0]
     if len(plans) > 1 and not is_symbolic(count(best.bloq).matrix_queries):
-        best = min(plans, key=lambda found: _price(found.bloq, memory))
+        best = _cheapest(plans, memory)
     best = attrs.evolve(best, notes=best.notes + notes)
     if is_symbolic(problem.q) and task == "vectors" and not planner.paper:
         options: dict[str, Any] = {"encoding": encoding, "bands": bands, "preparation": preparation}

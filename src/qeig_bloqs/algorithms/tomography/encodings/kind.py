@@ -48,6 +48,8 @@ class EncodingKind(abc.ABC, Generic[E]):
     is_stated_in_s: ClassVar[bool] = False
     #: Whether it reads by row and column or through the position oracle, as the sizes make cheaper.
     chooses_access: ClassVar[bool] = False
+    #: Whether `auto` takes it only if it needs no more queries than the choice among the others.
+    must_save_queries: ClassVar[bool] = False
     #: The name of its share of ε.
     error_share: ClassVar[str] = "entry rounding"
 

@@ -39,6 +39,7 @@ class Span(EncodingKind[SpanEncoding]):
     name = "span"
     error_share = "encoding"
     chooses_access = True
+    must_save_queries = True
 
     def build(self, request: Request) -> list[SpanEncoding]:
         return [_span(request, by_slot=by_slot) for by_slot in request.accesses]
