@@ -185,6 +185,7 @@ def test_the_short_formula_bounds_alpha_and_a_controlled_use(seed):
     ("make", "message"),
     [
         (lambda: SpanEncoding.from_matrix(np.ones((2, 2)), 0.1), "norm of at most 1; divide by 2"),
+        (lambda: block(SpanEncoding(EntryOracle.from_matrix(np.ones((3, 3)), 9), 0.1)), "by 3"),
         (lambda: SpanEncoding.from_matrix(np.eye(2), 0), r"error must lie in \(0, 1\]"),
         (lambda: SpanEncoding.from_matrix(np.eye(2), np.nan), r"error must lie in \(0, 1\]"),
         (lambda: SpanEncoding.from_matrix(np.ones((2, 3)), 0.1), "square matrix"),

@@ -236,6 +236,16 @@ def test_the_last_of_thirty_bits_of_the_span_encodings_rounding_counts():
         block(encoding)
 
 
+@pytest.mark.parametrize("sparse", [False, True])
+def test_a_wide_span_encoding_is_held_to_its_gates_where_a_corner_of_the_matrix_is_zero(sparse):
+    def without_a_phase(bloq, c, start):
+        del c.steps[next(i for i, step in enumerate(c.steps) if "uniform" in step.wires)]
+
+    encoding = SpanEncoding.from_matrix(np.eye(6)[::-1], 1e-4, sparse=sparse)
+    with mutated(SpanEncoding, without_a_phase), pytest.raises(GateError, match="closed form"):
+        block(encoding)
+
+
 def test_the_last_of_thirty_bits_of_one_angle_counts():
     word = int(WIDE_TREE.unroll().calls[-1].bloq.lookup.table.array[1])
 

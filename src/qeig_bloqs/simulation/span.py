@@ -23,8 +23,9 @@ from qeig_bloqs.simulation.actions import FastGate, action, words
 #: The most qubits of system and ancilla at which a whole encoding is run in Cirq.
 MAX_QUBITS = 11
 
-#: The dimension, and the bits of a magnitude, of a narrow copy.
-_COPY_SIZE, _COPY_BITS = 3, 3
+#: The bits of a narrow copy's magnitudes, and its matrix. A part of the true one could be all 0.
+_COPY_BITS = 3
+_COPY_MATRIX = np.array([[4, 2, -1], [-3, 0, 0], [1, 0, 5]]) / 8
 
 #: How far a block from solved phases may be from its polynomial's.
 _PHASE_TOLERANCE = 1e-7
@@ -126,12 +127,11 @@ def _as_read(encoding: SpanEncoding) -> SpanEncoding:
 
 
 def narrow_copy(encoding: SpanEncoding) -> SpanEncoding:
-    """The encoding of the matrix's corner, with the same access and kind of entry, in few bits."""
-    oracle = _as_read(encoding).oracle
-    corner = Data.of(required(oracle.matrix).array[:_COPY_SIZE, :_COPY_SIZE])
-    size, phase_bits = len(corner.array), min(oracle.format.phase_bits, _COPY_BITS)
-    stored = EntryFormat(_COPY_BITS, oracle.format.unit, phase_bits)
-    small = EntryOracle(size, stored, sparsity=oracle.sparsity and size, matrix=corner)
+    """The encoding of a fixed small matrix, with the same access and kind of entry, in few bits."""
+    oracle, size = encoding.oracle, len(_COPY_MATRIX)
+    stored = EntryFormat(_COPY_BITS, 1.0, min(oracle.format.phase_bits, _COPY_BITS))
+    matrix = Data.of(_COPY_MATRIX if stored.is_real else _COPY_MATRIX * [1, 1j, 1j**0.5])
+    small = EntryOracle(size, stored, sparsity=oracle.sparsity and size, matrix=matrix)
     return SpanEncoding(small, error=1.0, rounding=0.0)
 
 

@@ -37,6 +37,11 @@ def _require_error(error: Real) -> None:
         raise InputError(f"the span encoding's error must lie in (0, 1], not {error}")
 
 
+def _require_norm(entries: Array, bound: Real) -> None:
+    if (norm := float(np.linalg.norm(entries, 2))) > bound + _NORM_NOISE:
+        raise InputError(f"the span encoding needs a norm of at most 1; divide by {norm:.13g}")
+
+
 @attrs.frozen(cache_hash=True)
 class SpanEncoding(Encoding):
     """Block-encodes a matrix of norm at most 1 in about √S queries, whatever its entries.
@@ -125,8 +130,7 @@ class SpanEncoding(Encoding):
     ) -> SpanEncoding:
         """The encoding of this matrix within `error`. With `sparse`, access is by slot."""
         entries = checked_matrix(matrix)
-        if (norm := float(np.linalg.norm(entries, 2))) > 1 + _NORM_NOISE:
-            raise InputError(f"the span encoding needs a norm of at most 1; divide by {norm:.13g}")
+        _require_norm(entries, 1)
         sized = cls.from_sizes(
             len(entries),
             error,
@@ -196,6 +200,7 @@ class SpanEncoding(Encoding):
 
     def closed_block(self, forms: Forms | None = None) -> Array:
         stored, entries = self.oracle.format, required(self.oracle.matrix).array
+        _require_norm(entries, self.design.norm)
         if stored.is_real:
             phases = np.sign(entries.real)
         else:
