@@ -96,6 +96,13 @@ def test_nothing_costs_more_than_in_the_first_release(problem, options, queries,
         (qe.Problem(2, 1.0, 0.9), {"method": "gaussian"}, "gap", 0.245),  # Epochs of 5, not 4.
         (qe.Problem(2, 1.0, max_entry=0.5), ENTRYWISE, "eps", 0.069),  # One more round.
         (qe.Problem(8, 1.0, 0.9, q=2, max_entry=1 / 8), ENTRYWISE, "delta", 0.54),  # A column.
+        (qe.Problem(1024, 0.5, 0.3, q=2, is_complex=True), ENTRYWISE, "delta", 0.072),  # Its Gram.
+        (
+            qe.Problem(5, 0.5, 0.3, which="largest", is_complex=True),
+            {"threshold": 0.5, **ENTRYWISE},
+            "delta",
+            0.53,  # A fifth column.
+        ),
         (qe.Problem(2, 1.0, 0.9, max_entry=0.5), {"task": "state"}, "gap", 1.0),
         (qe.Problem(2, 1.0, max_entry=0.5), {"task": "eigenvalue"}, "gap", 0.67),
     ],

@@ -88,6 +88,7 @@ class AmplifiedGrowth:
         longest: for a block, a bound on the norm of each column of ΠX.
         typical: and on the root of the mean of their squares.
         delta: the chance that any round fails.
+        most_columns: a bound on `columns` that is continuous in δ.
     """
 
     size: Int
@@ -99,6 +100,7 @@ class AmplifiedGrowth:
     longest: Real
     typical: Real
     delta: Real
+    most_columns: Real
 
     def _round(
         self, pace: Pace, columns: Int, leak: Real, lengths: Lengths, reached: Real, delta: Real
@@ -125,6 +127,8 @@ class AmplifiedGrowth:
         error = spread * kept / 2
         if self.is_block:
             error = spread * kept * KEPT / (5 * math.sqrt(self.parts) * columns * typical)
+        if after_block:  # Finer than it need be, so that one more column is no sudden step in cost.
+            error *= (self.columns / self.most_columns) ** 2
         whitening = Whitening(columns, kept * math.sqrt(1 - spread), error, WHITENING_SHARE * delta)
         lengths = whitened_lengths(overlap, spread)
         round = self._round(pace, self.rank, LEAK * overlap, lengths, reached, delta)

@@ -218,13 +218,13 @@ class Bounds:
         inverse = max(_START_NORM / (FIRST.gain * least), limit / LARGE**0.5)  # Of a₁√D.
         sampled += rank * inverse * self.later(block=True).tail
 
-        def gram(count: int, spread: float, length: float) -> float:
+        def gram(count: float, spread: float, length: float) -> float:
             """Each estimate's logarithm is below 2t, with room for its 4 more points."""
             return count**2 * (count + 1) * 5 * length / (7 / 8 * spread * KEPT**2)
 
         stretch = FIRST.angle / math.sin(FIRST.angle)
         length = (stretch * typical / kept + FIRST.inside) / (1 - FIRST.inside) + growth.LEAK
-        grams = gram(columns, growth.BLOCK_SPREAD, length)
+        grams = gram(3 * rank + high, growth.BLOCK_SPREAD, length)
         grams += 4 / 3 * gram(rank, growth.SPREAD, growth.LONGEST)
         return Block(
             sampled / named, inverse * grams / named**3, least / math.sqrt(3 * rank + high)

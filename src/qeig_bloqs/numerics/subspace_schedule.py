@@ -198,7 +198,13 @@ class SubspaceSchedule:
                 named("r_m", whole / (sqrt(self.columns) * self.start_norm)),
             )
         start = self.columns, self.overlap, self.is_block, *norms
-        return AmplifiedGrowth(self.size, self.rank, self.parts, *start, _FIRST_ROUND * self.delta)
+        delta, most = _FIRST_ROUND * self.delta, self._most_columns
+        return AmplifiedGrowth(self.size, self.rank, self.parts, *start, delta, most)
+
+    @property
+    def _most_columns(self) -> Real:
+        """A bound on a block's columns that is continuous in δ."""
+        return 3 * self.rank + ln(6 / (5 * _START * self.delta))
 
     @property
     def can_amplify(self) -> bool:
@@ -240,7 +246,11 @@ class SubspaceSchedule:
         # A weight of at least 1 keeps the singular values of the range above `rank_cut`.
         wanted = leak * (1 + ROUNDING), target, maximum(tangent, 1), self.rank
         counts = (noise.needed(*wanted, plain=plain) for plain in (False, True))
-        return Round(leak, 0, minimum(*counts), tangent, columns=columns)
+        samples = minimum(*counts)
+        if self.is_block and self.rank == 1:  # The step from four columns to five would be steep.
+            spare = minimum(self._most_columns, 5, self.d) / self.columns
+            samples = ceil(samples * maximum(spare, 1))
+        return Round(leak, 0, samples, tangent, columns=columns)
 
     @property
     def first_growth(self) -> Round:

@@ -95,6 +95,12 @@ class VectorsUsage:
         return isinstance(self.subspace, VectorTomography) and self.subspace.locates
 
     @property
+    def _least_size(self) -> int:
+        """Only an operator's formula reaches below the common range, and only if it must."""
+        d, least = self.problem.dimension, int(prices.RANGE[prices.d][0])
+        return 2 if self._is_operator and (is_symbolic(d) or d < least) else least
+
+    @property
     def _is_large_block(self) -> bool:
         d = self.problem.dimension
         return self._schedule.is_block and (is_symbolic(d) or d >= LARGE)
@@ -103,7 +109,7 @@ class VectorsUsage:
     def _bounds(self) -> Bounds:
         if self._is_large_block:
             return Bounds(LARGE, MOST_COLUMNS)
-        return Bounds(2 if self._is_operator else 2**10, None if self._schedule.is_block else 1)
+        return Bounds(self._least_size, None if self._schedule.is_block else 1)
 
     @property
     def _q(self) -> Expr:
@@ -259,9 +265,9 @@ class VectorsUsage:
     @property
     def _range(self) -> prices.Range:
         limits = dict(prices.RANGE)
-        least, greatest = limits[prices.d]
+        least, greatest = self._least_size, limits[prices.d][1]
         if self._is_operator:
-            least, limits[gamma] = 2, (MIN_TOLERANCE, 1)
+            limits[gamma] = (MIN_TOLERANCE, 1)
         if self._is_large_block:
             least = LARGE // 2 if self.problem.which == "singular" else LARGE
         elif self._schedule.is_block:
