@@ -27,10 +27,8 @@ from qeig_bloqs.numerics.subspace_schedule import SubspaceSchedule
 from qeig_bloqs.numerics.symbolic import Int, Real, folded, named
 
 
-def _calls(error: float, delta: float) -> int:
-    return int(
-        cast(GaussianWindowState, AmplitudeEstimation.of(Uniform(1), error, delta).window).points
-    )
+def _calls(error: float, delta: float) -> Int:
+    return cast(GaussianWindowState, AmplitudeEstimation.of(Uniform(1), error, delta).window).points
 
 
 def _threshold(width: float) -> Callable[[float], int]:
