@@ -207,12 +207,22 @@ def test_a_precision_makes_the_gap_irrelevant(which, overlap):
 
 
 @pytest.mark.parametrize("guess", [None, [1, 0.5, 0.1, 0]])
-def test_a_near_tie_in_magnitude_goes_to_either_sign(guess):
-    problem = qe.Problem.from_matrix(np.diag([-2.0, 1.999, 1.0, 0.0]), guess=guess)
-    result = qe.run(problem, seed=0, task="eigenvalue", precision=0.05)
-    assert result.error == pytest.approx(abs(abs(result.eigenvalues[0]) - 2))
-    assert result.error <= 0.05
-    assert "either sign" in "".join(result.estimate.notes)
+def test_a_near_tie_in_magnitude_keeps_its_sign(guess):
+    problem = qe.Problem.from_matrix(np.diag([-2.0, 1.99, 1.0, 0.0]), guess=guess, delta=0.01)
+    for seed in range(3):
+        result = qe.run(problem, seed=seed, task="eigenvalue", precision=0.05)
+        assert abs(result.eigenvalues[0] + 2) <= result.eigenvalue_error < 0.01 / 4
+    assert "finer than was asked for" in "".join(result.estimate.notes)
+
+
+def test_only_a_rival_of_the_other_sign_makes_the_precision_finer():
+    def cost(problem):
+        return qe.estimate(problem, task="eigenvalue", precision=0.05)
+
+    near, far = (cost(qe.Problem.from_matrix(np.diag([-2.0, x, 1.0, 0.0]))) for x in (-1.999, -1))
+    assert near.encoding_uses == far.encoding_uses and "sign" not in "".join(near.notes)
+    unknown = qe.Problem.from_encoding(BlackBoxEncoding(60, 1.0, 100))
+    assert "either sign" in "".join(cost(unknown).notes)
 
 
 def test_a_coarse_encoding_is_paid_for_and_a_gap_admits_a_coarser_one():

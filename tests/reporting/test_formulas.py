@@ -112,7 +112,7 @@ def everything():
 
 
 def test_every_name_is_defined_once_and_before_its_use():
-    functions = {*legend.functions(), "sin", "asin", "exp", "log", "log2", "max", "min"}
+    functions = {*legend.functions(), "sin", "asin", "asinh", "exp", "log", "log2", "max", "min"}
     for row in everything().rows:
         known = {*legend.INPUTS, *"jilh"}
         for equation in row.sheet.equations:

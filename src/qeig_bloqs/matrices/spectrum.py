@@ -58,6 +58,12 @@ class Spectrum:
         least = self.gap_bounds(q)[0] if q < len(self.values) else 0.0
         return least if least > TIE else None
 
+    @property
+    def lead(self) -> float:
+        """By `magnitude`, the least by which the first value tops any of the other sign."""
+        first, rivals = abs(self.values[0]), self.values[self.values * self.values[0] <= 0]
+        return float(first - abs(rivals[0] if len(rivals) else self.values[-1]) - self.margin)
+
     def require_gap(self, q: int, d: int) -> None:
         if self.gap(q) is None:
             raise self.no_gap(q, d)

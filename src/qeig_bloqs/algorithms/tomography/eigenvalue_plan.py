@@ -19,8 +19,10 @@ from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.encodings.given import GivenEncoding
 from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling
+from qeig_bloqs.matrices import Problem
 from qeig_bloqs.matrices.parameters import certainly
 from qeig_bloqs.matrices.problem import operator_of
+from qeig_bloqs.matrices.spectrum import TIE
 from qeig_bloqs.numerics.symbolic import Int, Real, minimum, named, sqrt
 
 #: The share of a stated precision that the encoding's error may take.
@@ -33,14 +35,37 @@ ASKED_ERROR, ACCEPTED_ERROR = 1 / 512, 1 / 8
 #: The shares of δ with a guess. Where δ is near 1 − a², every part of it shortens the runs a lot.
 GUIDED_SHARES = {"threshold": 0.97, "rotation synthesis": 0.005, "physical": 0.025}
 
+#: The sign is right where the precision is below a quarter of λ₁'s lead over the other sign.
+_SIGNED = 0.249
+
 _DOUBLED_NOTE = (
     "A step of the walk takes two uses. If the encoding is its own inverse, say so with "
     "--self-inverse or is_self_inverse=True, and it takes one."
+)
+_FINER_NOTE = (
+    "The precision is finer than was asked for, to tell the answer from an eigenvalue of the other "
+    "sign. --which largest and smallest need no such margin."
 )
 _SIGN_NOTE = (
     "If an eigenvalue of the other sign comes within four times the precision of the largest "
     "magnitude, the answer may have either sign. --which largest and smallest have no such limit."
 )
+
+
+def _lead(problem: Problem) -> Real | None:
+    """By how much λ₁ is measured to exceed the magnitude of every eigenvalue of the other sign."""
+    if not problem.has_data:
+        return None
+    if problem.sector is not None:
+        return problem.gap
+    measured = problem._require_data().spectrum.lead
+    return measured if measured > TIE else None
+
+
+def with_its_sign(problem: Problem, precision: Real) -> Real:
+    """The precision at which the sign of the largest magnitude is sure, if it can be."""
+    lead = _lead(problem) if problem.which == "magnitude" else None
+    return precision if lead is None else minimum(precision, _SIGNED * lead)
 
 
 def _iterations(bloq: Any) -> Int:
@@ -126,8 +151,12 @@ class EigenvaluePlanner(Planner):
         else:
             bloq = searches.search(working, *wanted)
         parameters = {"iterations": _iterations(bloq), "eigenvalue_error": promised}
-        in_doubt = self.precision is not None and problem.which == "magnitude"
-        notes = [_SIGN_NOTE] if in_doubt else []
+        notes = []
+        if self.precision is not None and problem.which == "magnitude":
+            if (lead := _lead(problem)) is None:
+                notes.append(_SIGN_NOTE)
+            elif self.precision == _SIGNED * lead:
+                notes.append(_FINER_NOTE)
         is_users = isinstance(encoding, GivenEncoding) and not encoding.is_self_inverse
         if is_users and isinstance(foremost(bloq), EigenvalueSampling):
             notes.append(_DOUBLED_NOTE)

@@ -10,7 +10,7 @@ from qualtran import Bloq
 
 from qeig_bloqs.algorithms.plan import Plan
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenvectors
-from qeig_bloqs.algorithms.tomography.eigenvalue_plan import EigenvaluePlanner
+from qeig_bloqs.algorithms.tomography.eigenvalue_plan import EigenvaluePlanner, with_its_sign
 from qeig_bloqs.algorithms.tomography.encodings import EncodingKind, Request, candidates, kind_of
 from qeig_bloqs.algorithms.tomography.paper_usage import PaperUsage
 from qeig_bloqs.algorithms.tomography.planner import VectorsPlanner
@@ -115,7 +115,7 @@ def plan(
         )
     uses_gap = task != "eigenvalue" or (precision is None and problem.gap is not None)
     if precision is not None:
-        precision = scaled_precision(problem, precision)
+        precision = with_its_sign(problem, scaled_precision(problem, precision))
     elif problem.gap is None:
         precision = _gapless_precision(problem)
     shared = problem, schedule == "paper", memory, threshold_given
