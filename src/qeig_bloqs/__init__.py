@@ -26,7 +26,7 @@ __all__ = [
 
 # These load on first use, because importing Qualtran takes seconds.
 _HOMES = {
-    "Estimate": "algorithms.estimates",
+    "Estimate": "algorithms.resources",
     "estimate": "algorithms.estimates",
     "Result": "algorithms.runs",
     "run": "algorithms.runs",

@@ -18,7 +18,7 @@ from qeig_bloqs.numerals import duration, number, power_of_two, rounded_up, with
 from qeig_bloqs.numerics.symbolic import is_symbolic
 
 if TYPE_CHECKING:
-    from qeig_bloqs.algorithms.estimates import Estimate
+    from qeig_bloqs.algorithms.resources import Estimate
     from qeig_bloqs.algorithms.runs import Result
 
 __all__ = ["duration", "estimate_html", "number", "result_html"]

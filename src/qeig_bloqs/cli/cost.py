@@ -30,7 +30,7 @@ from qeig_bloqs.errors import InputError
 from qeig_bloqs.options import Kind
 
 if TYPE_CHECKING:
-    from qeig_bloqs.algorithms.estimates import Estimate
+    from qeig_bloqs.algorithms.resources import Estimate
     from qeig_bloqs.costs.classical import ClassicalMachine
     from qeig_bloqs.matrices import Problem
     from qeig_bloqs.studies.comparison import Comparison

@@ -13,7 +13,7 @@ from qeig_bloqs.options import Kind
 from qeig_bloqs.reporting import VIEWS
 
 if TYPE_CHECKING:
-    from qeig_bloqs.algorithms.estimates import Estimate
+    from qeig_bloqs.algorithms.resources import Estimate
 
 Name = Annotated[
     str | None,

@@ -8,25 +8,18 @@ import attrs
 import numpy as np
 
 from qeig_bloqs.errors import InputError
-from qeig_bloqs.matrices import operators, promises
+from qeig_bloqs.matrices import fields, operators, promises
 from qeig_bloqs.matrices.data import MatrixData
 from qeig_bloqs.matrices.guess import as_guess, as_guess_price, fitted
 from qeig_bloqs.matrices.hamiltonians import as_pauli_terms
-from qeig_bloqs.matrices.idle import active_part
 from qeig_bloqs.matrices.labelled import Matrix, entries, to_dense
-from qeig_bloqs.matrices.levels import Level, guided, level_of
+from qeig_bloqs.matrices.levels import Level, level_of
 from qeig_bloqs.matrices.limits import require_dense
 from qeig_bloqs.matrices.operators import Operator
 from qeig_bloqs.matrices.options import ReadOptions
-from qeig_bloqs.matrices.parameters import (
-    as_integer,
-    as_real,
-    check_gap,
-    is_symbolic,
-)
+from qeig_bloqs.matrices.parameters import as_integer, as_real, check_gap, is_symbolic
 from qeig_bloqs.matrices.readers.pauli_terms import read_paulis
 from qeig_bloqs.matrices.sectors import Sector
-from qeig_bloqs.matrices.sources import as_labelled_matrix
 
 
 def _optional_sparsity(value: Any) -> Any:
@@ -100,9 +93,9 @@ class Problem:
         if self.which == "magnitude" and self.sector and not self.sector.is_outermost:
             object.__setattr__(self, "exact_norm", False)
         if self.guess is not None or self.overlap is not None:
-            unstated = self._unstated + ("overlap",) * (self.overlap is None)
+            if self.overlap is None:
+                object.__setattr__(self, "_unstated", (*self._unstated, "overlap"))
             object.__setattr__(self, "overlap", promises.checked_overlap(self, self._level))
-            object.__setattr__(self, "_unstated", unstated)
         elif self.guess_toffolis is not None:
             raise InputError("--guess-toffolis is the price of a guess; give --overlap or --guess")
         if self.guess is not None and self.guess.is_complex:
@@ -170,9 +163,7 @@ class Problem:
             weight: the column or attribute that weights the edges, or "none".
             variable: the array of a .mat, .npz or Octave file, or the sheet of a workbook.
         """
-        request = _request(eps, delta, q, which, exact_norm, guess, overlap)
-        request["guess_toffolis"] = guess_toffolis
-        q = request["q"]
+        request = fields.requested(eps, delta, q, which, exact_norm, guess, overlap, guess_toffolis)
         if paulis and not isinstance(A, str | os.PathLike):
             raise InputError("paulis=True reads a file; give its path, or an operator without it")
         if hamiltonian := read_paulis(A) if paulis else as_pauli_terms(A):
@@ -182,8 +173,7 @@ class Problem:
                     "a Pauli sum is no table; leave out --sparsity, --max-entry, --edges, "
                     "--covariance and the options on rows and columns"
                 )
-            found = operators.of_paulis(*hamiltonian, q, which, gap is not None)
-            return cls._of_paulis(*found, gap, request)
+            return cls(**fields.of_paulis(*hamiltonian, gap, request))
         if hasattr(A, "signal_state"):
             raise InputError("this is a block-encoding; use Problem.from_encoding")
         if gap is not None:
@@ -199,27 +189,8 @@ class Problem:
             weight=weight,
             variable=variable,
         )
-        source = as_labelled_matrix(A, options)
-        try:
-            data = MatrixData.measure(source, q, which, covariance)
-            if which in ("magnitude", "singular") or len(data.spectrum.values) <= q:
-                data.spectrum.require_gap(q, data.d)
-        except InputError as error:
-            if not isinstance(A, str | os.PathLike):
-                raise
-            # The fault may lie in how the file was taken.
-            raise type(error)(f"{error} (read {source.reading})") from None
         stated = {"gap": gap, "sparsity": sparsity, "max_entry": max_entry}
-        unstated = tuple(name for name, value in stated.items() if value is None)
-        measured = _measurements(data, q)
-        return cls(
-            d=data.d,
-            **request,
-            is_complex=data.matrix.dtype.kind == "c",
-            data=data,
-            unstated=unstated,
-            **(stated | {name: measured[name] for name in unstated}),
-        )
+        return cls(**fields.of_table(A, options, covariance, stated, request))
 
     @classmethod
     def from_encoding(
@@ -256,8 +227,7 @@ class Problem:
                 default that is known of a SELECT of reflections between PREPAREs.
             measure: whether to simulate it. By default that is done if it takes a few seconds.
         """
-        request = _request(eps, delta, q, which, exact_norm, guess, overlap)
-        request["guess_toffolis"] = guess_toffolis
+        request = fields.requested(eps, delta, q, which, exact_norm, guess, overlap, guess_toffolis)
         operator, data = operators.of_encoding(
             encoding,
             request["q"],
@@ -269,35 +239,7 @@ class Problem:
         )
         if is_complex is not None:
             operator = attrs.evolve(operator, is_complex=is_complex)
-        return cls._of_operator(operator, data, gap, request)
-
-    @classmethod
-    def _of_paulis(
-        cls, operator: Operator, data: MatrixData | None, gap: Any, request: dict[str, Any]
-    ) -> "Problem":
-        if request["guess"] is not None and operator.idle:
-            request["guess"] = active_part(request["guess"], operator.idle, operator.qubits)
-        if request["guess"] is not None and data is not None and request["q"] == 1:
-            request["guess"] = guess = fitted(request["guess"], data.d, None)
-            guess.require_fit(data.d)
-            operator, data, request["level"] = guided(guess, operator, data)
-        return cls._of_operator(operator, data, gap, request)
-
-    @classmethod
-    def _of_operator(
-        cls, operator: Operator, data: MatrixData | None, gap: Any, request: dict[str, Any]
-    ) -> "Problem":
-        seen = request["level"].data if "level" in request else data
-        request["exact_norm"] = request["exact_norm"] and data is not None
-        return cls(
-            d=2**operator.qubits,
-            gap=operators.scaled_gap(gap, operator, seen, request["q"], request["which"]),
-            is_complex=operator.is_complex,
-            operator=operator,
-            data=data,
-            unstated=("gap",) * (gap is None),
-            **request,
-        )
+        return cls(**fields.of_operator(operator, data, gap, request))
 
     @property
     def offset(self) -> float:
@@ -343,7 +285,7 @@ class Problem:
         """Which of `gap`, `sparsity`, `max_entry` and `overlap` were measured, not stated."""
         if self._data is None:
             return ()
-        values = _measurements(self._require_data(), self.q)
+        values = fields.measurements(self._require_data(), self.q)
         values["overlap"] = self._level and self._level.overlap
         found = (name for name in self._unstated if values[name] is not None)
         return tuple(name for name in found if getattr(self, name) == values[name])
@@ -453,8 +395,8 @@ class Problem:
         return {name: str(value) if is_symbolic(value) else value for name, value in values.items()}
 
     def __repr__(self) -> str:
-        fields = self.to_dict() | {"which": repr(self.which), "is_complex": self.is_complex}
-        text = ", ".join(f"{name}={value}" for name, value in fields.items())
+        values = self.to_dict() | {"which": repr(self.which), "is_complex": self.is_complex}
+        text = ", ".join(f"{name}={value}" for name, value in values.items())
         return f"Problem({text}{', with data' if self.has_data else ''})"
 
     def _require_data(self) -> MatrixData:
@@ -468,19 +410,3 @@ class Problem:
 def operator_of(problem: Problem) -> Operator | None:
     """The Pauli sum or the block-encoding behind a problem, if it has one."""
     return problem._operator
-
-
-def _request(
-    eps: Any, delta: Any, q: Any, which: str, exact_norm: bool, guess: Any, overlap: Any
-) -> dict[str, Any]:
-    """These fields, checked before anything is measured."""
-    if is_symbolic(q := as_integer("q", q)):
-        raise InputError("the gap of a matrix cannot be measured at a symbolic q; give a number")
-    promises.check_request(1.0, as_real("eps", eps), as_real("delta", delta), q, which)
-    start = {"guess": as_guess(guess), "overlap": overlap}
-    return {"eps": eps, "delta": delta, "q": q, "which": which, "exact_norm": exact_norm, **start}
-
-
-def _measurements(data: MatrixData, q: int) -> dict[str, Any]:
-    gap = data.spectrum.gap(q)
-    return {"gap": gap, "sparsity": data.sparsity, "max_entry": data.max_entry}

@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from qeig_bloqs.algorithms.estimates import Estimate
+from qeig_bloqs.algorithms.resources import Estimate
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.choices import FORMAT
 from qeig_bloqs.costs.classical import ClassicalMachine

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
-from qeig_bloqs.algorithms.estimates import Estimate
+from qeig_bloqs.algorithms.resources import Estimate
 from qeig_bloqs.numerics.symbolic import ceil_div, ceil_log2
 from qeig_bloqs.studies.growth import classical_cost
 

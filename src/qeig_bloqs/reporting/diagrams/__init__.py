@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from qualtran import Bloq, BloqExample
 
-from qeig_bloqs.algorithms.estimates import Estimate
+from qeig_bloqs.algorithms.resources import Estimate
 from qeig_bloqs.bloqs.core.gradient import Shot
 from qeig_bloqs.bloqs.core.procedure import Procedure
 from qeig_bloqs.bloqs.estimation.phase import WalkPowers

@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 import sympy
 
-from qeig_bloqs.algorithms.estimates import Estimate
+from qeig_bloqs.algorithms.resources import Estimate
 from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Sizes
 from qeig_bloqs.costs.logical import count, logical_qubits
 from qeig_bloqs.costs.short import COSTS, Short

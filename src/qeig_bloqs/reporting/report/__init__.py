@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 
 from qeig_bloqs.algorithms.display import problem_line
-from qeig_bloqs.algorithms.estimates import Estimate
+from qeig_bloqs.algorithms.resources import Estimate
 from qeig_bloqs.choices import require_choice
 from qeig_bloqs.costs.classical import ClassicalMachine
 from qeig_bloqs.costs.hardware import DEFAULT_PRESET, Hardware

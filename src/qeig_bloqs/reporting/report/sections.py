@@ -11,8 +11,8 @@ from concurrent.futures import Executor
 import attrs
 
 from qeig_bloqs.algorithms import display
-from qeig_bloqs.algorithms.estimates import Estimate
 from qeig_bloqs.algorithms.registry import METHODS, applicable_methods
+from qeig_bloqs.algorithms.resources import Estimate
 from qeig_bloqs.algorithms.tables import Table
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.costs.classical import ClassicalMachine, lower_bounds
