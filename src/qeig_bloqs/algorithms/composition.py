@@ -13,6 +13,7 @@ from qeig_bloqs.algorithms.tomography.encodings import kind_of
 from qeig_bloqs.algorithms.tomography.encodings.kind import UsePrice
 from qeig_bloqs.algorithms.tomography.encodings.request import Request
 from qeig_bloqs.algorithms.usage import ANCILLAS, ENCODING, UNCONTROLLED, Usage, Use
+from qeig_bloqs.bloqs.core.data import with_fields
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.costs.logical import T_PER_TOFFOLI, count, logical_qubits
@@ -36,7 +37,7 @@ _C, _M, _W = prices.C, prices.m, symbol("w")
 _OF_ENCODING = {
     ENCODING.toffoli: "the Toffolis of a use of the encoding",
     UNCONTROLLED.toffoli: "those of a use with no control",
-    ENCODING.t_gates: "a use's T gates outside Toffolis and rotations",
+    ENCODING.t_gates: "a use's T gates outside Toffolis and the plan's rotations",
     ENCODING.rotations: "a use's rotations",
     ENCODING.matrix_queries: "a use's matrix queries",
     ENCODING.qubits: "a use's qubits",
@@ -197,7 +198,20 @@ class Planned:
             if name not in names or (name == alpha and self.plan.block_encoding is not None)
         }
         limits = {ratio: ends for ratio, ends in limits.items() if not ratio.is_number}
-        return Short.of(written, frozenset(written), where, names, limits, usage.condition)
+        variant = "" if (price := self._price[1]) is None else price.condition
+        condition = " and ".join(filter(None, (usage.condition, variant)))
+        return Short.of(written, frozenset(written), where, names, limits, condition)
+
+
+def _fixed_t_gates(use: Encoding) -> Expr:
+    """Those that the plan's precision does not move, as in a rotation with an eps of its own.
+
+    All others are in proportion to the bits of that precision, so this extrapolates to no bits.
+    """
+    if count(use).rotations == 0:
+        return count(use).t_gates
+    one, two = (count(with_fields(use, rotation_eps=2.0**-bits)) for bits in (1, 2))
+    return one.t_gates + 2 * one.rotation_t_gates - two.rotation_t_gates
 
 
 def _counted(encoding: Encoding) -> dict[Expr, Expr]:
@@ -205,8 +219,9 @@ def _counted(encoding: Encoding) -> dict[Expr, Expr]:
     forms = [encoding, encoding.adjoint(), encoding.controlled(), encoding.adjoint().controlled()]
     values = {
         getattr(ENCODING, cost): maximum(*(getattr(count(form), cost) for form in forms))
-        for cost in ("toffoli", "t_gates", "rotations", "matrix_queries")
+        for cost in ("toffoli", "rotations", "matrix_queries")
     }
+    values[ENCODING.t_gates] = maximum(*map(_fixed_t_gates, forms))
     qubits = maximum(*map(logical_qubits, forms))
     workspace = qubits - encoding.system_bitsize - encoding.ancilla_bitsize - 1
     return values | {_C: values[ENCODING.toffoli], _M: encoding.ancilla_bitsize, _W: workspace}

@@ -164,10 +164,15 @@ class EigenvaluePlanner(Planner):
         return Plan(bloq, name, encoding.alpha, parameters, {}, failure, tuple(notes), usage=usage)
 
     def _usage(self, bloq: Procedure, rounding: Real) -> Usage:
-        blur, overlap = None, self.problem.overlap
+        blur, overlap, side, share = None, self.problem.overlap, "above", ACCEPTED_ERROR
         if overlap is not None and not self._needs_gap:
             asked = ASKED_ERROR * self.precision * overlap
             is_fine = self._is_built or certainly(rounding <= asked)
             blur = 0 if rounding == 0 else sympy.Rational(1, 32 if is_fine else 4)
-        usage = SearchUsage(self.problem, self.memory)
-        return usage.eigenvalue(bloq, self.precision is not None, blur)
+            side, share = "at most", ASKED_ERROR if is_fine else ACCEPTED_ERROR
+        has_precision = self.precision is not None
+        usage = SearchUsage(self.problem, self.memory).eigenvalue(bloq, has_precision, blur)
+        if overlap is None or not has_precision or self._is_built or blur == 0:
+            return usage
+        limit = f"the encoding's error is {side} the precision times the overlap over {1 / share:g}"
+        return attrs.evolve(usage, condition=f"{usage.condition} and {limit}")

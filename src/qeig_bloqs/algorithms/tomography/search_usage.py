@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 from sympy import Rational
 
-from qeig_bloqs.algorithms.starts import Either, foremost
+from qeig_bloqs.algorithms.starts import foremost
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenstate
 from qeig_bloqs.algorithms.tomography.searches import guess_is_basis_state, shift
 from qeig_bloqs.algorithms.usage import ANCILLAS, ENCODING, UNCONTROLLED, Usage, Use
@@ -64,10 +64,34 @@ class SearchUsage:
     names: Names = attrs.field(factory=Names)
 
     @property
+    def _can_be_small(self) -> bool:
+        """Whether a mere bound on the norm lets α be below 1."""
+        return not self.problem.exact_norm and operator_of(self.problem) is None
+
+    @property
     def working_alpha(self) -> Expr:
-        """That of the shifted encoding, or 1 if a mere bound on the norm lets it be less."""
-        can_be_small = not self.problem.exact_norm and operator_of(self.problem) is None
-        return (most(alpha, 1) if can_be_small else alpha) + shift(self.problem)
+        """That of the shifted encoding, and at least 1."""
+        return (most(alpha, 1) if self._can_be_small else alpha) + shift(self.problem)
+
+    @property
+    def inputs(self) -> dict[Expr, tuple[str, Expr]]:
+        """Those of a `Usage` that prepares the guess."""
+        price = self.problem.guess_toffolis
+        return {} if price is None else {_GUESS_PRICE: ("the Toffolis of the guess", price)}
+
+    def _condition(self, way: Procedure | None, last: TopEigenstate | None = None) -> str:
+        """A guess gives the plan choices, which it makes by one cost. The others need not agree."""
+        if self.problem.overlap is None:
+            return ""
+        start = "samples" if isinstance(foremost(way), EigenvalueSampling) else "searches from"
+        words = f"the plan {'starts from' if way is None else start} the guess"
+        if last is None:
+            return words
+        if last.attempts is None:
+            return f"{words} and amplifies until it needs no flag"
+        if isinstance(last.preparation, FixedPointAmplification):
+            return f"{words}, amplifies and measures the flag"
+        return f"{words} and tries again until it succeeds"
 
     @property
     def _guess(self) -> Price:
@@ -124,7 +148,9 @@ class SearchUsage:
             limits |= {prices.d: (2, 2**200), gamma: (MIN_TOLERANCE, 1), p: (MIN_TOLERANCE, 1 / 4)}
         guided = () if self.problem.overlap is None else (a,)
         ranked = () if self.problem.q == 1 else (prices.q,)
-        return {x: limits[x] for x in (prices.d, delta, *used, *guided, *ranked)}
+        needed = {x: limits[x] for x in (prices.d, delta, *used, *guided, *ranked)}
+        # An encoding's price needs an error below its α, which a gap would imply.
+        return needed | ({p / alpha: (0, 1)} if self._can_be_small and p in used else {})
 
     def _usage(self, found: Finding, use: Price, condition: str, **fields: Expr) -> Usage:
         """A run's gradient is the window's, which it has counted, the encoding's or the guess's."""
@@ -136,13 +162,12 @@ class SearchUsage:
         else:
             uses.append(Use("P", found.calls, "the preparations of the start", found.each_call))
             uses.append(Use("Z", found.runs, "the runs", run))
-        price = self.problem.guess_toffolis
         return Usage(
             uses=tuple(uses),
             qubits=use.qubits + beside,
             names=self.names,
             condition=condition,
-            inputs={} if price is None else {_GUESS_PRICE: ("the Toffolis of the guess", price)},
+            inputs=self.inputs,
             **fields,
         )
 
@@ -175,7 +200,7 @@ class SearchUsage:
         return self._usage(
             found,
             self._use(is_shifted=is_shifted and not is_walked, is_walked=is_walked),
-            _condition(way),
+            self._condition(way),
             encoding_error=rounding,
             rotation_error=delta / (200 if guided else 50),
             range=self._range(p if has_precision else gamma),
@@ -233,21 +258,8 @@ class SearchUsage:
         return self._usage(
             found,
             self._use(is_shifted=bool(shift(self.problem)), is_walked=is_walked),
-            " and ".join(filter(None, (_condition(way), _condition(bloq)))),
+            self._condition(way, first),
             encoding_error=gamma * minimum(eps / 20, (a if guided else 1) / Rational(1000)),
             rotation_error=minimum(delta / 50, Rational(6, 100) * chance * eps),
             range=self._range(gamma, eps),
         )
-
-
-def _condition(way: Procedure | None) -> str:
-    """Where symbols leave a choice open, the way that the formula describes."""
-    if not isinstance(way, Either):
-        return ""
-    first = foremost(way)
-    if isinstance(first, EigenvalueSampling):
-        return "the plan samples the guess"
-    if isinstance(first, TopSearch | SignedSearch):
-        return "the plan searches from the guess"
-    amplifies = isinstance(first.preparation, FixedPointAmplification)
-    return "it amplifies and measures the flag" if amplifies else "it tries again until it succeeds"

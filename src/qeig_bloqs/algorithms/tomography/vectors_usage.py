@@ -321,4 +321,5 @@ class VectorsUsage:
             skew_error=error / 32 if self._locates else None,
             range=self._range,
             condition=condition,
+            inputs=SearchUsage(self.problem, self.memory).inputs,
         )

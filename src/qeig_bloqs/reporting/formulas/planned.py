@@ -159,7 +159,9 @@ class PlannedFormula(Formula):
 
 def is_planned(problem: Problem, task: str) -> bool:
     """Whether it gets a `PlannedFormula`, and not `MatrixRows`."""
-    return task != "vectors" or not is_plain(problem)
+    # The rows take a dilation to be that of a square matrix, whose columns would be too short.
+    is_tall = problem.has_data and problem.sparsity > max(problem.d, (problem.dimension + 1) // 2)
+    return task != "vectors" or not is_plain(problem) or is_tall
 
 
 def _no_sheet() -> NoReturn:

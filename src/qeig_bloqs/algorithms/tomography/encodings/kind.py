@@ -25,6 +25,8 @@ class UsePrice:
     ancillas: Expr
     #: The Toffolis of a use with no control.
     uncontrolled: Expr = attrs.Factory(lambda self: self.price.toffoli, takes_self=True)
+    #: In words, the variant that it prices, if the plan could take another at other sizes.
+    condition: str = attrs.field(default="", kw_only=True)
 
     @classmethod
     def of(cls, price: Callable[..., Price], ancillas: Expr) -> UsePrice:

@@ -58,7 +58,9 @@ class Span(EncodingKind[SpanEncoding]):
     def price(self, request: Request, encoding: SpanEncoding, names: Names) -> UsePrice:
         problem, by_slot = request.problem, encoding.oracle.sparsity is not None
         given = request.memory, problem.max_entry, request.error, names
-        return UsePrice(*span_price(*given, by_slot=by_slot, is_complex=problem.is_complex))
+        price = span_price(*given, by_slot=by_slot, is_complex=problem.is_complex)
+        access = f"it reads {'through' if by_slot else 'without'} the position oracle"
+        return UsePrice(*price, condition=access if True in request.accesses else "")
 
 
 KIND = Span()
