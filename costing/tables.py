@@ -15,15 +15,14 @@ import qeig_bloqs as qe
 from qeig_bloqs import studies
 from qeig_bloqs.algorithms.display import duration
 from qeig_bloqs.algorithms.estimates import applicable_methods
-from qeig_bloqs.algorithms.gaussian.headline import dense_queries
+from qeig_bloqs.algorithms.gaussian import headline as gaussian_headline
+from qeig_bloqs.algorithms.tomography import headline as tomography_headline
 from qeig_bloqs.choices import METHODS
 from qeig_bloqs.costs.classical import ClassicalMachine
-from qeig_bloqs.costs.short import Short
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import WHICH, worst_spectrum
 from qeig_bloqs.numerals import power_of_two
 from qeig_bloqs.numerics import prices, printing
-from qeig_bloqs.numerics.outward import rounded_outward
 
 SCENARIOS = Path(__file__).with_name("scenarios")
 
@@ -85,31 +84,18 @@ def headline() -> str:
     return table(("Method", "Memory", *counted, "Time, gates in turn"), rows)
 
 
-def _in_d_alone(form: Short) -> list[str]:
-    """The equations of the matrix queries for d a power of two, in no symbol of the plan's."""
-    plain = {prices.D: prices.d, prices.n: prices.log2(prices.d)}
-    plain |= {x: value for x, value in form.definitions.items() if x.name in ("U", "Q_A", "alpha")}
-
-    def spelled(formula: Any) -> Any:
-        return spelled(formula.xreplace(plain)) if formula.free_symbols & plain.keys() else formula
-
-    names = {name: spelled(x) for name, x in form.names.items() if name not in plain}
-    costs, names = rounded_outward({"Q": spelled(form.written["matrix_queries"])}, {"Q"}, names)
-    write = functools.partial(printing.latex, digits=printing.ALL)
-    return [write(costs["Q"]), *(f"{write(x)} = {write(y)}" for x, y in reversed(names.items()))]
-
-
 def closed_forms() -> str:
-    """The matrix queries of each default plan on a dense matrix."""
-    forms = {
-        "gaussian": dense_queries(),
-        "tomography": estimate(DENSE, "tomography")._planned.formula,
-    }
-    blocks = []
-    for method, form in forms.items():
-        first, *others = _in_d_alone(form)
-        blocks += [rf"Q_\text{{{method}}} \le {first}", *others]
-    return "\n\n".join(f"$${line}$$".replace(r"\,", " ") for line in blocks)
+    """The matrix queries of each default plan on a dense matrix, for d a power of two."""
+
+    def written(formula: Any) -> str:
+        return printing.latex(formula.subs(prices.D, prices.d), printing.ALL).replace(r"\,", " ")
+
+    lines = []
+    for method, module in (("gaussian", gaussian_headline), ("tomography", tomography_headline)):
+        form = module.dense_queries()
+        lines.append(rf"Q_\text{{{method}}} \le {written(form.written['matrix_queries'])}")
+        lines += [f"{written(name)} = {written(value)}" for name, value in form.names.items()]
+    return "\n\n".join(f"$${line}$$" for line in lines)
 
 
 def crossover() -> str:

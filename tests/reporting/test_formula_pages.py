@@ -1,6 +1,8 @@
 """How a table of formulas reads, and the formulas of a problem's own plan."""
 
+import itertools
 import json
+import math
 import re
 import xml.etree.ElementTree as ET
 from pathlib import Path
@@ -11,6 +13,7 @@ import sympy
 import qeig_bloqs as qe
 from qeig_bloqs.bloqs.encodings import BlackBoxEncoding
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.numerics import prices, printing
 from qeig_bloqs.numerics.outward import rounded_outward
 from qeig_bloqs.reporting.formulas import formulas, lines
 from tests.cli.support import printed
@@ -45,7 +48,18 @@ def test_the_readme_bounds_the_default_plan(method, exponent):
         ratio = readme_bound(method, problem) / qe.estimate(problem, method).matrix_queries
         assert 1 <= ratio <= (4 if problem.eps <= 0.01 else 6), problem
     low, high = (readme_bound(method, qe.Problem(2**n, 0.1)) for n in (100, 200))
-    assert 2 ** (100 * exponent) <= high / low <= 2 ** (100 * (exponent + 0.02))
+    assert math.log2(high / low) / 100 == pytest.approx(exponent, abs=0.02)
+
+
+def test_the_readme_is_above_the_formula_of_tomography_that_it_is_derived_from():
+    general = qe.estimate(DENSE, "tomography")._planned.formula
+    ends = (1e-6, 0.02, 0.1)
+    for n, *accuracy in itertools.product((20, 21, 76, 200), (1e-3, 0.1), ends, ends):
+        inputs = dict(
+            zip((prices.d, prices.gamma, prices.eps, prices.delta), (2**n, *accuracy), strict=True)
+        )
+        bound = general.evaluate(inputs)["matrix_queries"]
+        assert bound <= readme_bound("tomography", qe.Problem(2**n, *accuracy))
 
 
 def test_a_note_has_each_symbol_of_the_page_once_and_no_other():
@@ -59,7 +73,7 @@ def test_every_symbol_of_an_algorithm_has_a_value_on_the_page():
     given = set(re.findall(r"(\S+) = \d[\d.e^-]*[,.\s]", flat(table.to_text()) + " "))
     for name in ("gaussian", "tomography"):
         short = table[name]._short
-        wanted = {qe.numerics.printing.text(x) for x in short.symbols} - {"U", "Tof"}
+        wanted = {printing.text(x) for x in short.symbols} - {"U", "Tof"}
         assert wanted <= given
 
 

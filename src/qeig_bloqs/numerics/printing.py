@@ -112,6 +112,10 @@ class _Latex(_PositiveFirst, LatexPrinter):
     def _print_Symbol(self, e: Any, style: str = "plain") -> str:
         return _tex_name(e.name)
 
+    def _print_log(self, e: Any, exp: str | None = None) -> str:
+        call = str(super()._print_log(e))
+        return call if exp is None else call.replace(r"\ln", rf"\ln^{{{exp}}}", 1)
+
     def _print_Pow(self, e: Any) -> str:
         if e.exp.is_Rational and e.exp.p == 1 and e.exp.q > 2:  # A power reads better than a root.
             return f"{self.parenthesize(e.base, PRECEDENCE['Pow'])}^{{{e.exp}}}"
