@@ -76,15 +76,22 @@ class Plan:
             return self
         return attrs.evolve(self, parameters=self.parameters | {"stages": list(stages)})
 
-    def with_rotation_precision(self, error: Real | None = None) -> Plan:
-        error = self.failure["rotation synthesis"] if error is None else error
-        return self._at_precision(named("epsilon_R", rotation_precision(self.bloq, error)))
+    @property
+    def rotation_error(self) -> Real:
+        """By how much all the rotations together may change the outcomes."""
+        share = self.failure["rotation synthesis"]
+        return minimum(share, self.accuracy.get("rotation synthesis", share))
+
+    def with_notes(self, *notes: str) -> Plan:
+        return attrs.evolve(self, notes=(*self.notes, *notes))
+
+    def with_rotation_precision(self) -> Plan:
+        eps = rotation_precision(self.bloq, self.rotation_error)
+        return self._at_precision(named("epsilon_R", eps))
 
     def with_mixed_rotations(self) -> Plan:
         """With the same shares of the budget spent in diamond norm."""
-        share = self.failure["rotation synthesis"]
-        error = minimum(share, self.accuracy.get("rotation synthesis", share))
-        eps = diamond_precision(count(self.bloq).rotations, error)
+        eps = diamond_precision(count(self.bloq).rotations, self.rotation_error)
         return self._at_precision(named("epsilon_D", eps))
 
     def _at_precision(self, eps: Real) -> Plan:

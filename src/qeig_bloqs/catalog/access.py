@@ -23,11 +23,12 @@ from qeig_bloqs.choices import MEMORIES
 from qeig_bloqs.costs.short import Part, Short, of_price, short
 from qeig_bloqs.numerics.prices import D, Expr, Price, b, log2, m, n, n_s
 
+#: The words of a small example, where the usual ones would not do. These get a block of 2.
+_LOOKED_UP = {"qroam": (1, 0, 1, 1, 0, 0, 1)}
+
 
 def _lookup(model: str) -> Entry:
-    words = (
-        (1, 0, 1, 1, 0, 0, 1) if model == "qroam" else parts.WORDS
-    )  # One-bit words get a block of 2.
+    words = _LOOKED_UP.get(model, parts.WORDS)
     return Entry(
         f"table_lookup_{model}",
         TableLookup,

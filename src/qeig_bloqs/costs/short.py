@@ -280,5 +280,5 @@ def of_price(price: Price, *, qubits: Expr, bounds: str, **options: Any) -> Shor
     return short(**gates, **queries, qubits=qubits, bounds=bounds, **options)
 
 
-def _rotation(bloq: Any) -> Any:
+def _rotation(bloq: object) -> Expr:
     return rotation_t_gates(getattr(bloq, "rotation_eps", DEFAULT_ROTATION_EPS))

@@ -10,7 +10,7 @@ import numpy as np
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices.labelled import LabelledMatrix
 from qeig_bloqs.matrices.limits import check_data_size
-from qeig_bloqs.matrices.options import find_name, listed
+from qeig_bloqs.matrices.options import find_name, listed, plural
 from qeig_bloqs.matrices.parameters import brief
 from qeig_bloqs.matrices.support import from_entries
 
@@ -118,7 +118,8 @@ def from_edges(
 
 
 def _size(nodes: int, edges: int, directed: bool) -> str:
-    return f"{nodes} nodes, {edges} {'un' * (not directed)}directed edge{'s' * (edges != 1)}"
+    kind = "directed" if directed else "undirected"
+    return f"{nodes} nodes, {edges} {kind} {plural('edge', edges)}"
 
 
 def weight_attribute(

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from qeig_bloqs.errors import InputError
+from qeig_bloqs.matrices.options import plural
 from qeig_bloqs.matrices.paulis import PauliTerms, require_qubits, spelled
 
 #: The terms, and which qubit is the most significant.
@@ -99,6 +100,6 @@ def as_pauli_terms(operator: Any) -> tuple[PauliTerms, str] | None:
 def summary(terms: PauliTerms, first: str) -> str:
     count, qubits = len(terms.words), terms.qubits
     return (
-        f"{count} Pauli term{'s' * (count > 1)} on {qubits} qubit{'s' * (qubits > 1)}, "
+        f"{count} Pauli {plural('term', count)} on {qubits} {plural('qubit', qubits)}, "
         f"with {first} as the most significant bit"
     )

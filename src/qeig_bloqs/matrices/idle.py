@@ -7,7 +7,7 @@ import numpy as np
 
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices.guess import Guess, fitted
-from qeig_bloqs.matrices.options import listed
+from qeig_bloqs.matrices.options import listed, plural
 from qeig_bloqs.matrices.paulis import PauliTerms
 from qeig_bloqs.matrices.readers.vectors import Vector
 
@@ -24,9 +24,9 @@ def without_idle(terms: PauliTerms, q: int) -> tuple[PauliTerms, tuple[int, ...]
 
 
 def idle_note(idle: tuple[int, ...], qubits: int) -> str:
-    places = f"place{'s' * (len(idle) > 1)} {listed(idle)}"
+    places = f"{plural('place', len(idle))} {listed(idle)}"
     return (
-        f"left out the idle qubit{'s' * (len(idle) > 1)} in {places}, counted from 0 at the most "
+        f"left out the idle {plural('qubit', len(idle))} in {places}, counted from 0 at the most "
         f"significant; vectors are on the other {qubits}"
     )
 

@@ -22,6 +22,10 @@ def listed(names: Iterable[object]) -> str:
     return f"{listed(names[:3])}, …, {brief(names[-1])} ({len(names)} in all)"
 
 
+def plural(noun: str, count: int) -> str:
+    return noun if count == 1 else f"{noun}s"
+
+
 def _names(columns: Any) -> tuple[str, ...] | None:
     if isinstance(columns, str):
         columns = next(csv.reader([" ".join(columns.splitlines())], skipinitialspace=True), ())
@@ -60,7 +64,7 @@ class ReadOptions:
             raise InputError(f"this is {kind}, not an edge list; omit --edges")
         for name in ("header", "index", "columns", "weight", "variable"):
             if name not in names and (value := getattr(self, name)) is not None:
-                flag = f"--{'no-' * (value is False)}{name}"
+                flag = f"--no-{name}" if value is False else f"--{name}"
                 raise InputError(f"{flag} does not apply to {kind}; omit it")
 
 

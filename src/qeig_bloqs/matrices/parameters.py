@@ -23,7 +23,7 @@ _LONGEST_SIZE = 200
 def brief(value: object) -> str:
     """A value as it fits in a one-line message."""
     if isinstance(value, int) and value.bit_length() > 64:
-        return f"about {'-' * (value < 0)}2^{math.log2(abs(value)):.5g}"
+        return f"about {'-' if value < 0 else ''}2^{math.log2(abs(value)):.5g}"
     text = " ".join((repr(value) if isinstance(value, str) else str(value)).split())
     return text if len(text) <= 40 else text[:39] + "…"
 

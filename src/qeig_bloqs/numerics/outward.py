@@ -13,8 +13,8 @@ from qeig_bloqs.numerics.prices import Expr, alpha
 #: The significant digits of a printed constant.
 DIGITS = 3
 
-#: The way in which a value may move without making the bound smaller.
-_UP, _DOWN, _FIXED = 1, -1, 0
+#: The way in which a value may move without making the bound smaller; −_UP is down.
+_UP, _FIXED = 1, 0
 
 #: These rise with each of their arguments.
 _INCREASING = {"log", "log2", "exp", "Max", "Min", "max", "min", "bits", "ceil", "ceiling", "floor"}

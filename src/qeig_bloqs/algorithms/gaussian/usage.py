@@ -36,8 +36,8 @@ from qeig_bloqs.numerics.prices import (
 )
 from qeig_bloqs.numerics.symbolic import is_symbolic, minimum
 
-#: The widest gap and the least size of `RANGE`, and t at its far corner.
-_GAP, _ROOT_SIZE, _TAIL = RANGE[gamma][1], 32, 8.2
+#: The root of the least size of `RANGE`, and t at its far corner.
+_ROOT_SIZE, _TAIL = 32, 8.2
 #: 1/σ* is at most this times √d, plus that, over √g.
 _LEVEL, _LEVEL_TAIL = 4.113, 30.21 * _TAIL
 #: The rising epochs of a start take 1/(0.37(1 − 2^(−2/3))) times √L/h.

@@ -8,8 +8,8 @@ from typing import Any
 import attrs
 import sympy
 
+from qeig_bloqs.algorithms.alternatives import Either, either, foremost
 from qeig_bloqs.algorithms.plan import Plan, rounding_cap
-from qeig_bloqs.algorithms.starts import Either, either, foremost
 from qeig_bloqs.algorithms.tomography.encodings.operators import own_error
 from qeig_bloqs.algorithms.tomography.search_usage import SearchUsage
 from qeig_bloqs.algorithms.tomography.tasks import Planner

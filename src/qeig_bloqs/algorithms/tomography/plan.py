@@ -8,15 +8,14 @@ from typing import Any, cast
 import attrs
 from qualtran import Bloq
 
+from qeig_bloqs.algorithms.alternatives import price
 from qeig_bloqs.algorithms.plan import Plan
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenvectors
-from qeig_bloqs.algorithms.tomography.eigenvalue_plan import EigenvaluePlanner, with_its_sign
+from qeig_bloqs.algorithms.tomography.eigenvalue_plan import EigenvaluePlanner
 from qeig_bloqs.algorithms.tomography.encodings import EncodingKind, Request, candidates, kind_of
 from qeig_bloqs.algorithms.tomography.paper_usage import PaperUsage
 from qeig_bloqs.algorithms.tomography.planner import VectorsPlanner
-from qeig_bloqs.algorithms.tomography.searches import (
-    scaled_precision,
-)
+from qeig_bloqs.algorithms.tomography.searches import scaled_precision
 from qeig_bloqs.algorithms.tomography.stages import stage_table
 from qeig_bloqs.algorithms.tomography.state_plan import StatePlanner
 from qeig_bloqs.algorithms.tomography.symmetry import kept_in_sector, needs_budget
@@ -29,7 +28,7 @@ from qeig_bloqs.costs.logical import count
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import Problem
 from qeig_bloqs.numerics.fixed_point import EntryFormat
-from qeig_bloqs.numerics.symbolic import Real, is_symbolic, minimum
+from qeig_bloqs.numerics.symbolic import Real, is_symbolic
 
 #: Candidates whose cost per unit of norm is this many times the best one's are not planned out.
 _HOPELESS = 4
@@ -45,19 +44,39 @@ _PREPARATION_NOTE = (
 )
 
 
-def _gapless_precision(problem: Problem) -> float:
-    """In place of a share of the gap. A bound on the norm is too loose to take a share of."""
-    if not problem.has_data:
+def _precision(problem: Problem, asked: Real | None) -> Real | None:
+    """At norm 1, or None for a share of the gap."""
+    if asked is not None:
+        return scaled_precision(problem, asked)
+    if problem.gap is not None:
+        return None
+    if not problem.has_data:  # A bound on the norm is too loose to take a share of.
         raise InputError("with no gap, an eigenvalue has no default precision; give --precision")
     return _GAPLESS_PRECISION
 
 
+def _request(
+    planner: Planner, stated: EntryFormat | None, bands: int | None, preparation: str
+) -> Request:
+    error = planner.rounding
+    request = Request(planner.problem, error, planner.memory, stated, bands, planner.skew)
+    if planner.paper:
+        preparation = KP_TREE.name if preparation == "auto" else preparation
+        return attrs.evolve(request, is_papers=True, preparation=preparation)
+    # Locating an eigenvalue needs a block that is Hermitian to more than its rounding.
+    tree_error = error / 32 if planner.locates else None
+    return attrs.evolve(request, by_parity=True, tree_error=tree_error, preparation=preparation)
+
+
 def _price(bloq: Bloq, memory: Memory) -> int:
-    by_reads = memory.reads_are_free or is_symbolic(count(bloq).toffoli)
-    return int(count(bloq).matrix_queries if by_reads else count(bloq).toffoli)
+    """The queries stand in for Toffolis that have a symbol."""
+    found = price(bloq, memory)
+    return int(count(bloq).matrix_queries if is_symbolic(found) else found)
 
 
 def _cheapest(plans: list[Plan], memory: Memory) -> Plan:
+    if len(plans) == 1 or is_symbolic(count(plans[0].bloq).matrix_queries):
+        return plans[0]
     ranked = sorted(plans, key=lambda found: _price(found.bloq, memory))
     plain = next((x for x in ranked if not kind_of(x.encoding).must_save_queries), ranked[0])
     most = count(plain.bloq).matrix_queries
@@ -95,6 +114,21 @@ def _plan_with(planner: Planner, kind: EncodingKind, encoding: Encoding) -> Plan
     )
 
 
+def _best(planner: Planner, encoding: str, request: Request, in_sector: bool) -> Plan:
+    """Over the encodings that this name may stand for."""
+    choices, notes = _worth_planning(encoding, request)
+    if in_sector:
+        best = kept_in_sector(request, lambda r: _plan_with(planner, *candidates(encoding, r)[0]))
+    else:
+        best = _cheapest([_plan_with(planner, *choice) for choice in choices], planner.memory)
+    return best.with_notes(*notes)
+
+
+def _for_every_q(several: Plan, one: Plan) -> Plan:
+    both = attrs.evolve(cast(TopEigenvectors, several.bloq), if_one=one.bloq)
+    return attrs.evolve(several, bloq=both).with_notes(_ONE_NOTE)
+
+
 def plan(
     problem: Problem,
     schedule: str,
@@ -113,56 +147,26 @@ def plan(
         raise InputError(
             "--task eigenvalue estimates what a threshold would give; leave out --threshold"
         )
-    uses_gap = task != "eigenvalue" or (precision is None and problem.gap is not None)
-    if precision is not None:
-        precision = with_its_sign(problem, scaled_precision(problem, precision))
-    elif problem.gap is None:
-        precision = _gapless_precision(problem)
+    precision = _precision(problem, precision)
     shared = problem, schedule == "paper", memory, threshold_given
     planner: Planner
     if task == "eigenvalue":
         planner = EigenvaluePlanner(*shared, precision)
     else:
         planner = StatePlanner(*shared) if task == "state" else VectorsPlanner(*shared)
-    request = Request(problem, planner.rounding, memory, stated, bands, planner.skew)
-    if planner.paper and preparation == "auto":
-        preparation = KP_TREE.name
-    request = attrs.evolve(request, is_papers=planner.paper, preparation=preparation)
-    if not planner.paper:
-        # Locating an eigenvalue needs a block that is Hermitian to more than its rounding.
-        tree_error = planner.rounding / 32 if planner.locates else None
-        request = attrs.evolve(request, by_parity=True, tree_error=tree_error)
-    choices, notes = _worth_planning(encoding, request)
-    if needs_budget(problem, task, uses_gap):
-        plans = [
-            kept_in_sector(request, lambda r: _plan_with(planner, *candidates(encoding, r)[0]))
-        ]
-    else:
-        plans = [_plan_with(planner, *choice) for choice in choices]
-    best = plans[0]
-    if len(plans) > 1 and not is_symbolic(count(best.bloq).matrix_queries):
-        best = _cheapest(plans, memory)
-    best = attrs.evolve(best, notes=best.notes + notes)
-    if is_symbolic(problem.q) and task == "vectors" and not planner.paper:
-        options: dict[str, Any] = {"encoding": encoding, "bands": bands, "preparation": preparation}
-        one = plan(
-            attrs.evolve(problem, q=1),
-            schedule,
-            memory,
-            stated,
-            threshold_given=threshold_given,
-            **options,
-        )
-        both = attrs.evolve(cast(TopEigenvectors, best.bloq), if_one=one.bloq)
-        best = attrs.evolve(best, bloq=both, notes=(*best.notes, _ONE_NOTE))
-    elif not planner.paper:
-        best = best.with_stages(stage_table(best.bloq))
+    request = _request(planner, stated, bands, preparation)
+    in_sector = needs_budget(problem, task, uses_gap=task != "eigenvalue" or precision is None)
+    best = _best(planner, encoding, request, in_sector)
     if planner.paper:
         usage = PaperUsage(problem, memory, required(best.block_encoding), threshold_given)
         best = attrs.evolve(best, usage=functools.partial(usage.of, task))
+    elif is_symbolic(problem.q) and task == "vectors":
+        same: dict[str, Any] = {"encoding": encoding, "bands": bands, "preparation": preparation}
+        alone = attrs.evolve(problem, q=1)
+        one = plan(alone, schedule, memory, stated, threshold_given=threshold_given, **same)
+        best = _for_every_q(best, one)
+    else:
+        best = best.with_stages(stage_table(best.bloq))
     if preparation not in ("auto", KP_TREE.name) and "preparation" not in best.parameters:
-        best = attrs.evolve(best, notes=(*best.notes, _PREPARATION_NOTE))
-    share = best.failure["rotation synthesis"]
-    return best.with_rotation_precision(
-        minimum(share, best.accuracy.get("rotation synthesis", share))
-    )
+        best = best.with_notes(_PREPARATION_NOTE)
+    return best.with_rotation_precision()

@@ -17,16 +17,12 @@ from qeig_bloqs.algorithms.plan import (
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenvectors
 from qeig_bloqs.algorithms.tomography.cheapest import Cheapest
 from qeig_bloqs.algorithms.tomography.encodings import KINDS
-from qeig_bloqs.algorithms.tomography.searches import (
-    shift,
-)
+from qeig_bloqs.algorithms.tomography.searches import shift
 from qeig_bloqs.algorithms.tomography.tasks import Planner
 from qeig_bloqs.algorithms.tomography.thresholds import THRESHOLD_SLACK
 from qeig_bloqs.algorithms.tomography.vectors_usage import VectorsUsage
 from qeig_bloqs.bloqs.core.encoding import Encoding
-from qeig_bloqs.bloqs.estimation.eigenvalues import (
-    RayleighRitz,
-)
+from qeig_bloqs.bloqs.estimation.eigenvalues import RayleighRitz
 from qeig_bloqs.bloqs.tomography.pencil import PencilTomography
 from qeig_bloqs.bloqs.tomography.projectors import (
     PaperProjectorTomography,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 from sympy import Rational
 
-from qeig_bloqs.algorithms.starts import foremost
+from qeig_bloqs.algorithms.alternatives import foremost
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenstate
 from qeig_bloqs.algorithms.tomography.searches import guess_is_basis_state, shift
 from qeig_bloqs.algorithms.usage import ANCILLAS, ENCODING, UNCONTROLLED, Usage, Use

@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
+from qeig_bloqs.algorithms.alternatives import either, is_cheaper
 from qeig_bloqs.algorithms.plan import direction, least_overlap, rounding_cap
-from qeig_bloqs.algorithms.starts import either, is_cheaper
 from qeig_bloqs.bloqs.core.data import derived
 from qeig_bloqs.bloqs.core.encoding import Encoding
 from qeig_bloqs.bloqs.core.procedure import Procedure

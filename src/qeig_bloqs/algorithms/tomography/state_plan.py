@@ -6,8 +6,8 @@ import functools
 
 import attrs
 
+from qeig_bloqs.algorithms.alternatives import either, is_cheaper
 from qeig_bloqs.algorithms.plan import ROUNDING_CAP, Plan, least_overlap
-from qeig_bloqs.algorithms.starts import either, is_cheaper
 from qeig_bloqs.algorithms.tomography.bloq import Thresholding, TopEigenstate
 from qeig_bloqs.algorithms.tomography.search_usage import SearchUsage
 from qeig_bloqs.algorithms.tomography.tasks import Planner

@@ -58,7 +58,7 @@ def _anticommute(left: str, right: str) -> bool:
 def kept_in_sector(request: Request, make: Callable[[Request], Plan]) -> Plan:
     """The plan for a request so fine that its circuits are near those with exact weights."""
     plan, error = make(request), request.error
-    share = minimum(plan.failure[_SHARED], plan.accuracy.get(_SHARED, plan.failure[_SHARED])) / 2
+    share = plan.rotation_error / 2
     allowed: Real = 0
     # A finer encoding leaves the uses as they are or lowers them, so one round is the rule.
     while allowed == 0 or not _is_within(count(plan.bloq).encoding_uses, allowed):

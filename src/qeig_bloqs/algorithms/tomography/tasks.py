@@ -121,4 +121,4 @@ class Planner(abc.ABC):
         unknown = problem.overlap is not None and problem.guess is None
         if unknown and guess_is_basis_state(problem) and problem.guess_toffolis is None:
             notes += (_BASIS_NOTE,)
-        return attrs.evolve(found, notes=found.notes + notes)
+        return found.with_notes(*notes)

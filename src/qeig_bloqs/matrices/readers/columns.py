@@ -7,7 +7,7 @@ import attrs
 
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices.labelled import LabelledMatrix
-from qeig_bloqs.matrices.options import ReadOptions, find_columns, find_name, listed
+from qeig_bloqs.matrices.options import ReadOptions, find_columns, find_name, listed, plural
 from qeig_bloqs.matrices.readers.cells import Row, is_number, is_text, is_whole
 
 #: An identifier in any position, and what else an index is called in the first.
@@ -43,7 +43,7 @@ class Columns:
     def show(self, positions: Iterable[int]) -> str:
         """Some columns, by name where they have one."""
         shown = [(self.names and self.names[at]) or at + 1 for at in positions]
-        return f"column{'s' * (len(shown) > 1)} {listed(shown)}"
+        return f"{plural('column', len(shown))} {listed(shown)}"
 
     def show_each(self, positions: Iterable[int]) -> list[str]:
         return [self.show([at]) for at in positions]
@@ -158,7 +158,7 @@ class Columns:
         """The matrix of an edge list, saying which columns it came from."""
         parts = zip(("source", "target", "weight"), used, strict=False)
         shown = ", ".join(f"{part} from {self.show([at])}" for part, at in parts)
-        reading = f"{matrix.reading}; {shown}{', no weights' * (len(used) == 2)}"
+        reading = f"{matrix.reading}; {shown}{', no weights' if len(used) == 2 else ''}"
         return attrs.evolve(matrix, notes=self.left_out(used) + matrix.notes, reading=reading)
 
 

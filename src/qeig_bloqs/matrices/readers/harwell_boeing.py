@@ -33,7 +33,7 @@ def read_harwell_boeing(header: re.Match[bytes]) -> LabelledMatrix:
     rows, columns, count = map(int, header.group(6, 7, 8))
     check_data_size(rows, columns, count)
     has_sides = int(header[4] or 0) > 0
-    notes = ("left out the right-hand sides",) * has_sides
+    notes: tuple[str, ...] = ("left out the right-hand sides",) if has_sides else ()
     with library_reported(_KIND):
         matrix = with_valid_indices(scipy.io.hb_read(_plain(header, has_sides), spmatrix=False))
     if matrix.nnz != count or (code[1] in _SYMMETRIES and rows != columns):
@@ -41,7 +41,8 @@ def read_harwell_boeing(header: re.Match[bytes]) -> LabelledMatrix:
     part = matrix.tocoo()
     symmetry = _SYMMETRIES.get(code[1], "general")
     matrix, repeats = from_coordinates(part.data, part.row, part.col, part.shape, symmetry)
-    notes += (f"added {repeats} repeated entries to the earlier ones",) * (repeats > 0)
+    if repeats > 0:
+        notes += (f"added {repeats} repeated entries to the earlier ones",)
     return unlabelled(matrix, f"{_KIND} ({code})", notes)
 
 

@@ -39,7 +39,7 @@ def _ask_header(row: Row, doubt: str = "could be a header or data") -> InputErro
 
 
 def _ask_index(cells: Sequence[str]) -> InputError:
-    shown = brief(", ".join(cells[:3]) + ", …" * (len(cells) > 3))
+    shown = brief(", ".join(cells[:3]) + (", …" if len(cells) > 3 else ""))
     return InputError(f"column 1 ({shown}) could be an index or data; use --index or --no-index")
 
 

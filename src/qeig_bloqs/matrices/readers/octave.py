@@ -41,7 +41,8 @@ def read_octave(content: bytes, options: ReadOptions) -> LabelledMatrix:
                 match[2].decode(),
                 content[match.end() : end],
             )
-            name += f" {len(blocks) + 1}" * (name in blocks)  # Cells and fields can share a name.
+            if name in blocks:  # Cells and fields can share a name.
+                name += f" {len(blocks) + 1}"
             sizes = {key: int(n) for key, n in re.findall(rb"(\w+): (\d+)", match[3])}
             shape = tuple(sizes[key] for key in (b"rows", b"columns") if key in sizes)
             if b"ndims" in sizes and "matrix" in kind:

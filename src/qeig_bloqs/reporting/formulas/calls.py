@@ -40,4 +40,5 @@ def describe(bloq: Bloq) -> str:
     """The class, with its controls and its inversion in words."""
     if not isinstance(bloq, Variant):
         return class_name(bloq)
-    return "controlled " * bool(bloq.controls) + "inverse " * bloq.inverted + class_name(bloq)
+    name = f"inverse {class_name(bloq)}" if bloq.inverted else class_name(bloq)
+    return f"controlled {name}" if bloq.controls else name

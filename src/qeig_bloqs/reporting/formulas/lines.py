@@ -23,7 +23,7 @@ def _is_in_fraction(text: str, place: int) -> bool:
 def formula(text: str, width: int) -> list[str]:
     """Broken at the shallowest place that fills half a line, and at a sum before a product."""
     lines, start = list[str](), 0
-    while len(text) - start > (room := width - len(_INDENT) * bool(lines)):
+    while len(text) - start > (room := width - len(_INDENT) if lines else width):
         places = [found.start() for found in _PLACES.finditer(text, start + 1)]
         places = [i for i in places if not _is_in_fraction(text, i)]
         fitting = [i for i in places if i - start <= room]

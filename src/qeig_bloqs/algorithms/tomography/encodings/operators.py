@@ -92,7 +92,7 @@ def describe_given(encoding: GivenEncoding) -> dict[str, Any]:
 
 
 def given_notes(operator: Operator, encoding: GivenEncoding) -> tuple[str, ...]:
-    notes = ["One use of the encoding counts as one matrix query."] * encoding.is_query
+    notes = ["One use of the encoding counts as one matrix query."] if encoding.is_query else []
     notes += operator.notes
     if isinstance(box := operator.source, BlackBoxEncoding) and box.is_step:
         notes.append(
