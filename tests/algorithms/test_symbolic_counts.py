@@ -14,6 +14,8 @@ import pytest
 import sympy
 
 import qeig_bloqs as qe
+from qeig_bloqs.numerics.pencil import amplifications
+from qeig_bloqs.numerics.symbolic import substitute
 
 POINTS = 3 * int(os.environ.get("QEIG_SWEEP", "1"))
 
@@ -33,6 +35,7 @@ PLANS = {
     "gaussian, shifted": ({"which": "largest"}, {"method": "gaussian"}),
     "gaussian, paper": ({}, {"method": "gaussian", "schedule": "paper"}),
     "vectors": ({"q": 1}, ENTRYWISE),
+    "vectors, guess": ({"overlap": 0.5}, ENTRYWISE),
     "vectors, several": ({"q": 3}, ENTRYWISE),
     "vectors, paper": ({}, {"schedule": "paper", **ENTRYWISE}),
     "state": ({}, {"task": "state", **ENTRYWISE}),
@@ -45,6 +48,7 @@ CASES = [
     for plan, (stated, _) in PLANS.items()
     for name in BASE | stated
     if name in VALUES and (plan, name) != ("vectors", "q")
+    if plan != "vectors, guess" or name == "overlap"
 ]
 
 
@@ -86,6 +90,22 @@ def test_a_symbolic_count_displays_in_a_few_lines_and_is_still_exact(plan):
     assert copy == cost.toffoli and copy.subs(d, 3000).subs(gap, 0.2) == exact.toffoli
     ratio = sympy.lambdify([d, gap], cost.toffoli / cost.matrix_queries)
     assert math.isclose(ratio(3000, 0.2), exact.toffoli / exact.matrix_queries)
+
+
+def test_a_symbolic_count_holds_where_nothing_is_amplified():
+    compare("vectors", "d", [4])
+    alpha = sympy.Symbol("x", positive=True)
+    assert amplifications(alpha).subs(alpha, 1) == amplifications(1) == 0
+
+
+def test_every_symbol_of_a_displayed_bound_is_the_users_or_is_defined_before_it_is_used():
+    x = sympy.Symbol("U", positive=True)
+    cost = qe.estimate(qe.Problem(2**12, x), "tomography", **ENTRYWISE)
+    for name in ("vector_queries", "t_count"):
+        counted, values = getattr(cost, name), {x: sympy.Float(0.1)}
+        for short, value in counted.bound().names.items():
+            values[short] = substitute(value, values)
+        assert 1 <= substitute(counted.bound().value, values) / counted.subs(x, 0.1) < 6
 
 
 def test_no_bound_is_shown_outside_its_range():

@@ -30,11 +30,7 @@ def bound_on(planned: Planned, cost: str, shown: Callable[[str, Expr], Expr]) ->
     values = {
         x: sympy.sympify(shown(x.name, value)) for x, value in given if x not in formula.names
     }
-    if formula.outside(values) is not None:
-        return None
     taken = {x.name for value in values.values() for x in value.free_symbols}
-    limits = {substitute(ratio, values): ends for ratio, ends in formula.range.items()}
-    holds = [printing.between(*limit) for limit in limits.items() if not limit[0].is_number]
     names = {}
     for name, definition in formula.definitions.items():
         if name not in formula.symbols:
@@ -48,6 +44,10 @@ def bound_on(planned: Planned, cost: str, shown: Callable[[str, Expr], Expr]) ->
             spelling += "'"
         values[name] = symbol(spelling)
         names[values[name]] = value
+    if formula.outside(values) is not None:
+        return None
+    limits = {substitute(ratio, values): ends for ratio, ends in formula.range.items()}
+    holds = [printing.between(*limit) for limit in limits.items() if not limit[0].is_number]
     bound, kept = rounded_outward(
         {cost: _readable(substitute(formula.written[cost], values))}, {cost}, names
     )

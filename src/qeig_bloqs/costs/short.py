@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import attrs
@@ -123,9 +123,17 @@ class Short:
 
     @property
     def definitions(self) -> dict[sympy.Symbol, Expr]:
-        """Every symbol that is no input."""
+        """Every symbol that is no input, each after those that it needs."""
         totals = {name: self.written[x] for x, name in TOTALS.items() if x in self.written}
-        return {**PADDED, **self.names, **totals}
+        known, ordered = {**PADDED, **self.names, **totals}, dict[sympy.Symbol, Expr]()
+
+        def place(names: Collection[sympy.Symbol]) -> None:
+            for name in (x for x in known if x in names and x not in ordered):
+                place(sympy.sympify(known[name]).free_symbols - {name})
+                ordered[name] = known[name]
+
+        place(known)
+        return ordered
 
     @functools.cached_property
     def costs(self) -> dict[str, Expr]:

@@ -214,9 +214,10 @@ def minimum(*values: Real) -> Real:
 
 def at_least_zero(count: Int) -> Int:
     """max(count, 0), left plain where count is visibly a sum of sizes."""
-    if is_symbolic(count) and all(c > 0 for c in count.as_coefficients_dict().values()):
-        return count
-    return maximum(count, 0)
+    if not is_symbolic(count) or isinstance(count, _FOLDED["floor"]):  # A floor can be below 0.
+        return maximum(count, 0)
+    is_plain = all(c > 0 for c in count.as_coefficients_dict().values())
+    return count if is_plain else maximum(count, 0)
 
 
 @folded("positive", (r"\left[ ", r" > 0 \right]"))

@@ -271,7 +271,7 @@ class VectorsUsage:
         if self._is_large_block:
             least = LARGE // 2 if self.problem.which == "singular" else LARGE
         elif self._schedule.is_block:
-            greatest = LARGE
+            greatest = LARGE // 2 if self.problem.which == "singular" else LARGE
         if is_symbolic(self._q):
             limits[prices.q] = (2, MOST_RANK)
         if self._schedule.guessed:
