@@ -1,24 +1,30 @@
-"""No constant of a part's formula, or of the `paper` schedule's, changes unnoticed.
+"""No constant of a part's formula, or of a plan's, changes unnoticed.
 
 A hunt cannot show that a term of lower order is needed, since the leading ones have slack. So the
 formulas are recorded. After deriving one anew, record it:
 `python -m tests.catalog.test_recorded_formulas`.
 """
 
+import functools
 import itertools
+import zlib
 from pathlib import Path
 
 import attrs
 
 import qeig_bloqs as qe
+from qeig_bloqs.algorithms.gaussian import headline as gaussian_headline
 from qeig_bloqs.algorithms.gaussian.paper_usage import paper_usage
+from qeig_bloqs.algorithms.tomography import headline as tomography_headline
 from qeig_bloqs.algorithms.tomography.encodings import kind_of
 from qeig_bloqs.algorithms.tomography.encodings.request import Request
 from qeig_bloqs.algorithms.tomography.paper_usage import PaperUsage
 from qeig_bloqs.bloqs.encodings import BlackBoxEncoding
 from qeig_bloqs.bloqs.memory import Memory
-from qeig_bloqs.choices import MEMORIES
+from qeig_bloqs.choices import ENCODINGS, MEMORIES, METHODS, PREPARATIONS, TASKS
+from qeig_bloqs.numerics import printing
 from qeig_bloqs.numerics.prices import Names, symbol
+from tests.catalog.recorded_plans import PLANS
 from tests.catalog.test_part_formulas import PARTS, asks_the_memory, formula_of
 
 RECORD = Path(__file__).with_name("formulas.txt")
@@ -56,10 +62,26 @@ def of_paper():
         yield f"paper {method}", task, terms | usage.names
 
 
+@functools.cache
+def estimates():
+    return {case: make() for case, make in PLANS.items()}
+
+
+def of_tuned():
+    """As they are printed. The checksum notices a line that turns into that of another case."""
+    shorts = {(f"{x.method} {x.task}", case): x._planned.formula for case, x in estimates().items()}
+    shorts["gaussian vectors", "headline"] = gaussian_headline.dense_queries()
+    shorts["tomography vectors", "headline"] = tomography_headline.dense_queries()
+    for (name, case), short in shorts.items():
+        terms = {**short.written, **short.names, "holds": short.holds}
+        terms = {key: printing.text(value, printing.ALL) for key, value in terms.items()}
+        yield f"tuned {name}", case, terms | {"checksum": zlib.crc32(str(terms).encode())}
+
+
 def written():
     """Each line once, under the first case that has it."""
     lines = {}
-    for name, case, terms in itertools.chain(of_entries(), of_encodings(), of_paper()):
+    for name, case, terms in itertools.chain(of_entries(), of_encodings(), of_paper(), of_tuned()):
         for key, value in terms.items():
             if value not in (0, None):
                 lines.setdefault((name, f"{key}: {value}"), case)
@@ -67,8 +89,17 @@ def written():
 
 
 def test_the_formulas_are_the_recorded_ones():
-    recorded = RECORD.read_text(encoding="utf-8").splitlines()
-    assert recorded and set(recorded) - set(written().splitlines()) == set()
+    """Only a new entry of the catalog may go without a record."""
+    recorded, found = (set(x.splitlines()) for x in (RECORD.read_text("utf-8"), written()))
+    new = {entry.name for entry in PARTS} - {line.partition(" (")[0] for line in recorded}
+    assert recorded == {line for line in found if line.partition(" (")[0] not in new}
+
+
+def test_every_plan_encoding_and_preparation_is_in_the_record():
+    found = estimates().values()
+    assert {x.method for x in found} == {*METHODS} and {x.task for x in found} == {*TASKS}
+    used = {"auto", *(x.encoding for x in found), *(x.parameters.get("preparation") for x in found)}
+    assert used >= {*ENCODINGS, *PREPARATIONS}
 
 
 if __name__ == "__main__":

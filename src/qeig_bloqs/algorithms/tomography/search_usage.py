@@ -144,6 +144,7 @@ class SearchUsage:
 
     def _range(self, *used: Expr) -> Range:
         limits = {**RANGE, a: (MIN_TOLERANCE, 1), p: (_FINEST, 1 / 4)}
+        limits[prices.q] = (2, RANGE[prices.q][1])  # The first eigenvalue has another search.
         if operator_of(self.problem) is not None:
             limits |= {prices.d: (2, 2**200), gamma: (MIN_TOLERANCE, 1), p: (MIN_TOLERANCE, 1 / 4)}
         guided = () if self.problem.overlap is None else (a,)
