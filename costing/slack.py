@@ -4,6 +4,7 @@ import math
 import random
 from typing import Any
 
+from bounds import pick, slack
 from pages import table
 
 import qeig_bloqs as qe
@@ -43,17 +44,11 @@ CASES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
 }
 
 
-def _drawn(rng: random.Random, low: float, high: float) -> float:
-    """An end of the range half the time, and otherwise uniform in its logarithm."""
-    between = math.exp(rng.uniform(math.log(low), math.log(high)))
-    return rng.choice([low, high, between, between])
-
-
 def _problem(rng: random.Random, stated: dict[str, Any]) -> qe.Problem:
-    n, gap = round(_drawn(rng, 10, 200)), _drawn(rng, 1e-3, 0.5)
-    fields = {"eps": _drawn(rng, 1e-6, 0.1), "delta": _drawn(rng, 1e-6, 0.1), **stated}
+    n, gap = round(pick(rng, 10, 200)), pick(rng, 1e-3, 0.5)
+    fields = {"eps": pick(rng, 1e-6, 0.1), "delta": pick(rng, 1e-6, 0.1), **stated}
     if "overlap" in fields:
-        fields["overlap"] = _drawn(rng, 0.05, 1)
+        fields["overlap"] = pick(rng, 0.05, 1)
     if not fields.pop("box", False):
         return qe.Problem(2**n, gap, **fields)
     box = BlackBoxEncoding(n, 1.0, 1000, 20)
@@ -65,9 +60,7 @@ def publish() -> str:
     for name, (stated, options) in CASES.items():
         rng, most = random.Random(0), dict.fromkeys(COSTS, 0.0)
         for _ in range(POINTS):
-            cost = qe.estimate(_problem(rng, stated), **options)
-            planned = cost._planned
-            bounds = planned.formula.evaluate(planned.values(planned.formula))
-            most = {x: max(most[x], bounds[x] / getattr(cost, x)) for x in COSTS}
+            found = slack(qe.estimate(_problem(rng, stated), **options))
+            most = {x: max(most[x], found[x]) for x in COSTS}
         rows.append([name, *(f"{math.ceil(10 * x) / 10:.1f}" for x in most.values())])
     return table(("Plan", *COSTS.values()), rows)

@@ -10,8 +10,8 @@ import pytest
 import sympy
 
 import qeig_bloqs as qe
+from costing.bounds import pick, slack
 from qeig_bloqs.bloqs.encodings import BlackBoxEncoding
-from tests.support.bounds import pick, slack
 
 CASES = 6 * int(os.environ.get("QEIG_SWEEP", "1"))
 

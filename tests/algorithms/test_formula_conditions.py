@@ -10,9 +10,9 @@ from qualtran.bloqs.basic_gates import Rz
 from qualtran.bloqs.block_encoding import Unitary
 
 import qeig_bloqs as qe
+from costing.bounds import slack
 from qeig_bloqs.bloqs.encodings import BlackBoxEncoding
 from qeig_bloqs.reporting.formulas import formulas
-from tests.support.bounds import slack
 
 BOX = BlackBoxEncoding.from_walk(60, 3.0, 1)
 

@@ -6,10 +6,10 @@ import pytest
 import sympy
 
 import qeig_bloqs as qe
+from costing.bounds import pick, slack
 from qeig_bloqs.algorithms.gaussian.headline import dense_queries
 from qeig_bloqs.bloqs.memory import Memory, PricedMemory
 from qeig_bloqs.numerics.prices import d, delta, eps, gamma, symbol
-from tests.support.bounds import pick, slack
 
 PROMISES = {
     "dense": {},

@@ -5,8 +5,8 @@ import random
 import pytest
 
 import qeig_bloqs as qe
+from costing.bounds import pick, slack
 from qeig_bloqs.choices import MEMORIES
-from tests.support.bounds import pick, slack
 
 ORDERINGS = ("magnitude", "largest", "smallest", "singular")
 

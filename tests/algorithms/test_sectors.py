@@ -8,9 +8,9 @@ import sympy
 from qiskit.quantum_info import SparsePauliOp
 
 import qeig_bloqs as qe
+from costing.bounds import slack
 from qeig_bloqs.algorithms import runs
 from tests.cli.support import ROOT
-from tests.support.bounds import slack
 
 #: Three sites in a row. Its lowest level has two electrons, and the guess has four.
 HUBBARD = openfermion.jordan_wigner(

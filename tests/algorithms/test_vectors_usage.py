@@ -10,7 +10,7 @@ import pytest
 import sympy
 
 import qeig_bloqs as qe
-from tests.support.bounds import pick, slack
+from costing.bounds import pick, slack
 
 POINTS = int(os.environ.get("QEIG_SWEEP", "1"))
 

@@ -26,11 +26,12 @@ from qeig_bloqs.bloqs.memory import EntryOracle, OracleRead, TableLookup
 from qeig_bloqs.bloqs.states import GaussianWindowState, KPStatePreparation
 from qeig_bloqs.bloqs.transforms import HamiltonianSimulation
 from qeig_bloqs.costs.logical import count
-from qeig_bloqs.numerics.gaussian_window import amplitudes, outcome_distribution
+from qeig_bloqs.numerics.gaussian_window import amplitudes
 from qeig_bloqs.simulation import block, state, to_cirq
 from qeig_bloqs.simulation.closed_forms import ClosedForms
 from tests.support.gates import gate_state, random_state, run_gates
 from tests.support.oracles import PairOracle
+from tests.support.windows import outcome_distribution
 
 WINDOW = GaussianWindowState(3, 3.0, 5)
 MATRIX = np.array([[0.8, 0.1, -0.15], [0.1, -0.5, 0.05], [-0.15, 0.05, 0.1]])

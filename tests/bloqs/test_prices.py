@@ -8,6 +8,7 @@ import pytest
 import sympy
 
 import qeig_bloqs as qe
+from costing.bounds import pick
 from qeig_bloqs.algorithms.tomography.encodings import kind_of
 from qeig_bloqs.algorithms.tomography.encodings.request import Request
 from qeig_bloqs.bloqs.encodings import BlackBoxEncoding
@@ -28,7 +29,6 @@ from qeig_bloqs.costs.logical import count, logical_qubits
 from qeig_bloqs.costs.short import Short
 from qeig_bloqs.numerics import prices
 from qeig_bloqs.numerics.prices import ADDITIVE, Names
-from tests.support.bounds import pick
 
 STORED = [
     *map(Memory, ("qram", "qrom", "qroam", "bucket")),

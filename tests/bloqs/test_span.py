@@ -8,6 +8,7 @@ import sympy
 from scipy.linalg import hadamard, null_space
 
 import qeig_bloqs as qe
+from costing.bounds import pick
 from qeig_bloqs.bloqs.core.data import Data
 from qeig_bloqs.bloqs.encodings import ReflectionProjector, SpanEncoding
 from qeig_bloqs.bloqs.encodings.span import EXACT_DIMENSION
@@ -20,7 +21,6 @@ from qeig_bloqs.numerics import prices, span
 from qeig_bloqs.numerics.fixed_point import EntryFormat
 from qeig_bloqs.simulation import block
 from qeig_bloqs.simulation.span import is_wide
-from tests.support.bounds import pick
 from tests.support.gates import padded
 from tests.support.oracles import Diagonal
 

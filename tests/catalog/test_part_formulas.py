@@ -7,13 +7,13 @@ import random
 import attrs
 import pytest
 
+from costing.bounds import pick
 from qeig_bloqs.bloqs.memory import Memory, PricedMemory
 from qeig_bloqs.catalog import ENTRIES
 from qeig_bloqs.catalog.entry import LARGE, SYMBOLS, Sizes
 from qeig_bloqs.choices import MEMORIES
 from qeig_bloqs.costs.logical import count, logical_qubits
 from qeig_bloqs.numerics.prices import alpha
-from tests.support.bounds import pick
 
 PARTS = [entry for entry in ENTRIES if entry.formula is not None]
 BY_NAME = {entry.name: entry for entry in PARTS}

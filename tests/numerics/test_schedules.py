@@ -9,6 +9,7 @@ from qeig_bloqs.numerics import gaussian_window, notch, random_block
 from qeig_bloqs.numerics.polynomials import Threshold
 from qeig_bloqs.numerics.power_schedule import RESTART_NORM, PowerSchedule
 from qeig_bloqs.numerics.subspace_schedule import SubspaceSchedule
+from tests.support.windows import outcome_distribution
 
 
 def epochs_of(schedule, start):
@@ -229,9 +230,7 @@ def test_window_size_keeps_the_outcomes_within_its_error_of_a_gaussian(deviation
     bits = (points - 1).bit_length()
     errors = (2 * np.pi * np.arange(2**bits) / 2**bits - 1.0 + np.pi) % (2 * np.pi) - np.pi
     ideal = stats.norm.pdf(errors, scale=np.sqrt(np.pi) / width) * 2 * np.pi / 2**bits
-    exact = gaussian_window.outcome_distribution(
-        gaussian_window.amplitudes(bits, width, points), 1.0
-    )
+    exact = outcome_distribution(gaussian_window.amplitudes(bits, width, points), 1.0)
     assert np.sqrt(np.pi) / width <= deviation * (1 + 1e-12)
     assert abs(exact - ideal).sum() / 2 <= error
 
@@ -242,5 +241,5 @@ def test_sampled_outcomes_follow_the_exact_distribution(bits, width):
         np.full(100_000, -0.4), bits, width, np.random.default_rng(0)
     )
     frequencies = np.bincount(np.rint(drawn * 2**bits).astype(int), minlength=2**bits) / 100_000
-    exact = gaussian_window.outcome_distribution(gaussian_window.amplitudes(bits, width), -0.4)
+    exact = outcome_distribution(gaussian_window.amplitudes(bits, width), -0.4)
     assert abs(np.cumsum(frequencies - exact)).max() < 0.005

@@ -15,10 +15,10 @@ import pytest
 import sympy
 
 import qeig_bloqs as qe
+from costing.bounds import pick
 from qeig_bloqs.choices import MEMORIES
 from qeig_bloqs.numerics import printing
 from qeig_bloqs.reporting.formulas import formulas, legend, short_form, styles
-from tests.support.bounds import pick
 from tests.support.latex import value_of
 
 STARTS = int(os.environ.get("QEIG_SWEEP", "1"))

@@ -54,6 +54,6 @@ def either(first: Any, second: Any, takes_second: Int) -> Any:
     return first if first == second else (1 - takes_second) * first + takes_second * second
 
 
-def foremost(bloq: Any) -> Any:
+def foremost(bloq: Procedure) -> Procedure:
     """The procedure itself, or the first that it may stand for. A short formula describes this."""
     return foremost(bloq.first) if isinstance(bloq, Either) else bloq

@@ -12,7 +12,6 @@ from qeig_bloqs.bloqs.states import GaussianWindowState, KPStatePreparation
 from qeig_bloqs.bloqs.transforms import HamiltonianSimulation
 from qeig_bloqs.catalog.entry import Sizes
 from qeig_bloqs.numerics.fixed_point import EntryFormat
-from qeig_bloqs.numerics.symbolic import Real
 
 #: Eigenvalues 0.77 and −0.15.
 PAIR = np.array([[0.5, -0.42], [-0.42, 0.125]])
@@ -50,8 +49,8 @@ def small_reflection() -> InnerProductReflection:
     return InnerProductReflection(EntryAmplitude(small_row()), small_vector())
 
 
-def oracle(s: Sizes, unit: Real = 1.0, **options: Any) -> EntryOracle:
-    return EntryOracle(s.d, EntryFormat(s.bits, unit), s.memory, **options)
+def oracle(s: Sizes, **options: Any) -> EntryOracle:
+    return EntryOracle(s.d, EntryFormat(s.bits), s.memory, **options)
 
 
 def encoding(s: Sizes) -> EntrywiseEncoding:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from qeig_bloqs.bloqs.core.layers import FlipZero
-from qeig_bloqs.bloqs.core.procedure import stages
+from qeig_bloqs.bloqs.core.procedure import Procedure, stages
 from qeig_bloqs.bloqs.encodings import ReflectionProjector
 from qeig_bloqs.bloqs.memory.models import Memory
 from qeig_bloqs.bloqs.tomography import (
@@ -16,12 +16,14 @@ from qeig_bloqs.bloqs.tomography import (
     RefinedTomography,
     UnbiasedTomography,
 )
+from qeig_bloqs.bloqs.tomography.states import AmplifiedTomography
 from qeig_bloqs.catalog import parts
 from qeig_bloqs.catalog.calls import Getter, inner, kept, pair
 from qeig_bloqs.catalog.entry import Entry, Sizes
 from qeig_bloqs.costs.short import Part, Quantity, Short, Where, short
 from qeig_bloqs.numerics.prices import (
     D,
+    Expr,
     Names,
     a,
     b,
@@ -36,6 +38,7 @@ from qeig_bloqs.numerics.prices import (
     sqrt,
     symbol,
 )
+from qeig_bloqs.numerics.sampling import Round
 from qeig_bloqs.numerics.symbolic import ceil_log2
 
 K, N, g = map(symbol, "KNg")
@@ -63,12 +66,12 @@ def _unbiased_tomography(memory: Memory) -> Short:
     return short({sample: copies}, qubits=sample.qubits, bounds="CQ")
 
 
-def _shots(x: Any) -> int:
+def _shots(x: Procedure) -> int:
     return sum(rounds * runs for rounds, runs, _ in stages(x))
 
 
 def _sampling(
-    states: dict[Part, Any], estimator: Getter, where: Where, names: Names | None = None
+    states: dict[Part, Expr], estimator: Getter, where: Where, names: Names | None = None
 ) -> Short:
     """So many uses of each state, with their reflections, and what each run adds to them.
 
@@ -99,7 +102,7 @@ def _scramble(estimator: Any) -> Any:
     return estimator.estimator().preparation.outer
 
 
-def _widest_gradient(procedure: Any) -> int:
+def _widest_gradient(procedure: Procedure) -> int:
     return max(shot.body.gradient_bits for _, _, shot in stages(procedure))
 
 
@@ -121,13 +124,13 @@ def _refined_tomography(memory: Memory) -> Short:
 
 
 def _projector_tomography(memory: Memory) -> Short:
-    def growth(x: Any) -> Any:
+    def growth(x: ProjectorTomography) -> AmplifiedTomography:
         return x.growth(x.schedule.first_growth)
 
-    def refinement(x: Any) -> Any:
+    def refinement(x: ProjectorTomography) -> AmplifiedTomography:
         return x.refinement(x.schedule.last)
 
-    def uses(rounds: list[Any]) -> int:
+    def uses(rounds: list[Round]) -> int:
         return sum(r.samples * (2 * r.amplifications + 1) for r in rounds)
 
     grown = Part("G", "the projector on a vector", lambda x: growth(x).preparation.controlled())

@@ -241,15 +241,15 @@ class Part:
 
 
 def short(
-    calls: Mapping[Part, Any] | None = None,
+    calls: Mapping[Part, Expr] | None = None,
     *,
-    each: tuple[Any, Any] = (0, 0),
-    toffolis: Any = 0,
-    t_gates: Any = 0,
-    rotations: Any = 0,
-    matrix: Any = 0,
-    vector: Any = 0,
-    qubits: Any,
+    each: tuple[Expr, Expr] = (0, 0),
+    toffolis: Expr = 0,
+    t_gates: Expr = 0,
+    rotations: Expr = 0,
+    matrix: Expr = 0,
+    vector: Expr = 0,
+    qubits: Expr,
     bounds: str = "",
     where: Where | None = None,
     names: Names | None = None,

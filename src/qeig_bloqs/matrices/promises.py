@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import decimal
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from qeig_bloqs.errors import InputError
 from qeig_bloqs.matrices import parameters
@@ -13,8 +13,8 @@ from qeig_bloqs.matrices.limits import MAX_SIZE_BITS, MIN_TOLERANCE
 from qeig_bloqs.matrices.operators import Operator
 from qeig_bloqs.matrices.parameters import as_real, brief, certainly, is_symbolic
 
-#: A `Problem` under construction, which calls these checks and so cannot be imported.
-Problem: TypeAlias = Any
+if TYPE_CHECKING:
+    from qeig_bloqs.matrices.problem import Problem
 
 #: A promise may miss the measured value by this much, which is rounding at norm 1.
 ROUNDING = 1e-12

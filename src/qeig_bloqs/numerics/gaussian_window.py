@@ -7,7 +7,6 @@ deviation √π/s.
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -46,12 +45,6 @@ def points_for(width: Real, error: Real) -> Int:
     The mass beyond R points from the centre is at most exp(−2πR²/s²), and R = N/2 − 1.
     """
     return 2 * ceil(1 + width * sqrt(ln(1 / error) / math.pi))
-
-
-def outcome_distribution(window: NDArray[Any], phase: float) -> NDArray[np.float64]:
-    """The exact probabilities of each outcome y, which estimates `phase` as 2πy/N."""
-    spectrum = np.fft.fft(window * np.exp(1j * phase * (np.arange(len(window)) - len(window) // 2)))
-    return np.abs(spectrum) ** 2 / len(window)
 
 
 def lattice_spread(bits: int, width: float) -> float:

@@ -226,8 +226,8 @@ def positive(x: Real) -> Int:
     return int(x > 0)
 
 
-def _elementary(name: str, symbolic_name: str | None = None) -> Callable[[Real], Real]:
-    numeric, symbolic = getattr(math, name), getattr(sympy, symbolic_name or name)
+def _elementary(name: str) -> Callable[[Real], Real]:
+    numeric, symbolic = getattr(math, name), getattr(sympy, name)
     return lambda x: symbolic(x) if is_symbolic(x) else numeric(x)
 
 

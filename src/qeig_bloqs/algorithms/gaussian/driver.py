@@ -39,7 +39,7 @@ def inner_product(estimator: InnerProductEstimator, backend: Backend) -> float:
     return float(exact + estimator.small_estimates(np.array(backend.phase(estimator.small_half))))
 
 
-def _large_entries(estimator: InnerProductEstimator, backend: Backend) -> Any:
+def _large_entries(estimator: InnerProductEstimator, backend: Backend) -> sparse.csr_array:
     """The sparse matrix of what phase estimation leaves out."""
     d, search = estimator.oracle.d, estimator.large_half
     rows: list[dict[int, int]] = [{} for _ in range(d)]
@@ -53,13 +53,15 @@ def _large_entries(estimator: InnerProductEstimator, backend: Backend) -> Any:
     return sparse.csr_array((values, places.T), shape=(d, d))
 
 
-def product(bloq: GaussianProduct, backend: Backend, large: Any = None) -> Vector:
+def product(
+    bloq: GaussianProduct, backend: Backend, large: sparse.csr_array | None = None
+) -> Vector:
     """A times the vector that the estimator loads."""
     estimator = bloq.estimator
     if bloq.searches:
         large = _large_entries(estimator, backend)
     phases = backend.phase_per_row(estimator.small_half, estimator.oracle.d)
-    return large @ estimator.weights.rounded + estimator.small_estimates(phases)
+    return required(large) @ estimator.weights.rounded + estimator.small_estimates(phases)
 
 
 def _random_vector(d: int, backend: Backend) -> Vector:

@@ -121,7 +121,7 @@ def _queries(problem: Problem, size: Expr, effort: Expr) -> tuple[Expr, Expr]:
     return minimum(unsplit, expected), minimum(0.88 * unsplit, search)
 
 
-def _runs(problem: Problem, top: Top, size: Expr) -> Expr:
+def _runs(top: Top, size: Expr) -> Expr:
     """One for each row in each iteration."""
     epoch = (1.04 * _slowness(top) + 1) / gamma
     return size * epoch * 0.37 * (n + 72) * ln(1 / delta)
@@ -155,7 +155,7 @@ def tuned_usage(problem: Problem, memory: Memory, preparation: Preparation) -> U
         uses=(
             Use("U", walk, "the steps of the walk", step),
             Use("M", search, "the queries of the search", query, is_spelled_out=True),
-            Use("P", _runs(problem, top, size), "the runs of the walk", run),
+            Use("P", _runs(top, size), "the runs of the walk", run),
         ),
         qubits=n + loading.qubits + read.qubits + 2 * width + 3 + tested + window.qubits,
         names=names,

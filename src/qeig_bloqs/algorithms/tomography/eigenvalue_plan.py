@@ -143,7 +143,7 @@ class EigenvaluePlanner(Planner):
         wanted = promised - (0 if self.paper else spread), failure["threshold"]
         # Corollary 4.9 gives a magnitude. Whatever goes beyond it also finds the sign.
         beyond = (self.precision, problem.overlap, operator_of(problem)) != (None, None, None)
-        bloq: Any
+        bloq: Procedure
         if beyond and not self.paper and problem.q == 1:
             tolerance = problem.gap / 5 if self.precision is None else self.precision
             search = searches.signed_search(working, *wanted, tolerance, spread)

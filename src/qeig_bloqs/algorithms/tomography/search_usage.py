@@ -83,8 +83,11 @@ class SearchUsage:
         """A guess gives the plan choices, which it makes by one cost. The others need not agree."""
         if self.problem.overlap is None:
             return ""
-        start = "samples" if isinstance(foremost(way), EigenvalueSampling) else "searches from"
-        words = f"the plan {'starts from' if way is None else start} the guess"
+        if way is None:
+            start = "starts from"
+        else:
+            start = "samples" if isinstance(foremost(way), EigenvalueSampling) else "searches from"
+        words = f"the plan {start} the guess"
         if last is None:
             return words
         if last.attempts is None:

@@ -54,7 +54,7 @@ def shifted(problem: Problem, encoding: Encoding) -> Encoding:
     return Sum(PaddedIdentity(problem.dimension), encoding, direction(problem) < 0)
 
 
-def scaled_precision(problem: Problem, precision: Any) -> Real:
+def scaled_precision(problem: Problem, precision: Real) -> Real:
     """A user's precision on the problem's scale."""
     precision = as_real("precision", precision)
     if certainly(precision <= 0) or certainly(precision < MIN_TOLERANCE * problem.scale):
@@ -143,7 +143,7 @@ class Searches:
         )
         return SignedSearch(search, test, tolerance, spread)
 
-    def or_sampling(self, search: Any, encoding: Encoding, error: Real, delta: Real) -> Any:
+    def or_sampling(self, search: Procedure, encoding: Encoding, error: Real, delta: Real) -> Any:
         """That search, or samples of the guess if they find λ₁ within `error` for less."""
         problem = self.problem
         if problem.overlap is None:

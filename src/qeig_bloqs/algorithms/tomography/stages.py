@@ -15,6 +15,7 @@ from qeig_bloqs.bloqs.estimation.guided import EigenvalueSampling
 from qeig_bloqs.bloqs.estimation.top_search import Echo, SignedSearch
 from qeig_bloqs.bloqs.tomography.pencil import PencilTomography
 from qeig_bloqs.bloqs.tomography.projectors import ProjectorTomography
+from qeig_bloqs.bloqs.tomography.states import AmplifiedTomography
 from qeig_bloqs.bloqs.tomography.vector import VectorTomography
 from qeig_bloqs.costs.logical import count
 from qeig_bloqs.numerics.sampling import form_count
@@ -46,7 +47,7 @@ def _search(way: Bisection | SignedSearch | EigenvalueSampling) -> Iterator[Row]
 def _subspace(bloq: ProjectorTomography) -> Iterator[Row]:
     schedule = bloq.schedule
 
-    def sampled(name: str, estimator: Any, vectors: int, bound: float) -> Row:
+    def sampled(name: str, estimator: AmplifiedTomography, vectors: int, bound: float) -> Row:
         degree = count(estimator.preparation).encoding_uses
         details = {"vectors": vectors, "samples": estimator.samples, "bound": bound}
         calls = 2 * estimator.rounds + 1

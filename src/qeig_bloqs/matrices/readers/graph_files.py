@@ -147,7 +147,8 @@ def read_dimacs(header: re.Match[bytes], options: ReadOptions) -> LabelledMatrix
     d, count, directed = int(header[2]), int(header[3]), problem in ("sp", "max")
     check_data_size(d, d, count)
     body = header.string[header.end() - 1 :]
-    notes = ("left out the lines on single nodes",) if re.search(rb"\n\s*n\s", body) else ()
+    has_nodes = re.search(rb"\n\s*n\s", body)
+    notes: tuple[str, ...] = ("left out the lines on single nodes",) if has_nodes else ()
     body = re.sub(rb"\n[ \t]*(?:[cn]\b.*|%b\b)" % (b"a" if directed else b"e"), b"\n", body)
     if body.isspace():
         raise InputError("the graph has no edges; give one that has some")

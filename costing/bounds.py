@@ -1,9 +1,12 @@
 """Holding a plan's short formulas, as they are printed, to its call graph."""
 
 import math
+import random
+
+from qeig_bloqs import Estimate
 
 
-def slack(estimate):
+def slack(estimate: Estimate) -> dict[str, float]:
     """Each bound over its count. It asserts that the problem is in range and that all hold."""
     planned = estimate._planned
     formula = planned.formula
@@ -18,7 +21,7 @@ def slack(estimate):
     return ratios
 
 
-def pick(rng, low, high):
+def pick(rng: random.Random, low: float, high: float) -> float:
     """An end of the range half the time, and otherwise uniform in its logarithm."""
     between = math.exp(rng.uniform(math.log(low), math.log(high)))
     return rng.choice([low, high, between, between])
