@@ -19,6 +19,8 @@ BETA_STEP = 1 / 8
 
 #: The most samples are enough if each finds the eigenvalue with this share of the squared overlap.
 FOUND_SHARE = 0.95
+#: Fewer are enough too, if each misses only this many times δ of that.
+MISSED_SHARE = 0.45
 
 #: Successive numbers of samples that are tried differ by at most this factor, or by 1.
 _RUNG = 1.02
@@ -60,7 +62,8 @@ def _ladder(overlap: float, delta: float) -> kaiser.Floats:
     most = attempts(FOUND_SHARE * overlap**2, delta / 2)
     least = max(math.log(delta) / math.log1p(-(overlap**2)), 1) if overlap < 1 else 1
     steps = np.arange(math.floor(math.log(least, _RUNG)), math.log(most, _RUNG))
-    return np.unique(np.append(np.ceil(_RUNG**steps), float(most)))[:, None]
+    enough = min(attempts((1 - MISSED_SHARE * delta) * overlap**2, delta / 2), most)
+    return np.unique(np.append(np.ceil(_RUNG**steps), [float(enough), float(most)]))[:, None]
 
 
 @functools.lru_cache(maxsize=1024)

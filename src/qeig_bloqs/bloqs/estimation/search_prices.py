@@ -126,14 +126,18 @@ def top_search(aim: Aim, overlap: Expr, sign_edge: Expr | None = None) -> Findin
 def sampling(aim: Aim, overlap: Expr, uses_per_step: int) -> Finding:
     """An `EigenvalueSampling`, from the point of its grid that docs/theory/energies.md names.
 
-    No schedule has more samples than that one, and rounding its steps up adds one to each. A step
-    has two points of the window and a reflection. Where it takes two uses, each has a control.
+    No schedule has more than N samples, and rounding its steps up adds one to each. A step has two
+    points of the window and a reflection. Where it takes two uses, each has a control.
     """
-    rate = ln(1 / (1 - Rational(19, 20) * overlap**2))
-    runs = aim.define("N", ceil(ln(2 / aim.delta) / rate), "the samples")
-    beta = Rational(5, 8) * ln(4 * runs / aim.delta) + Rational(1, 8)
+
+    def samples(share: Expr) -> Expr:
+        return ceil(ln(2 / aim.delta) / ln(1 / (1 - share * overlap**2)))
+
+    runs = aim.define("N", samples(Rational(19, 20)), "the samples")
+    enough = aim.define("J", samples(1 - Rational(47, 100) * aim.delta))
+    beta = Rational(5, 8) * ln(4 * enough / aim.delta) + Rational(1, 8)
     reach = sqrt(beta**2 + sympy.pi**2)
-    steps = aim.define("K", runs * (reach * aim.alpha / aim.error + 1), "the steps of the walk")
+    steps = aim.define("K", enough * reach * aim.alpha / aim.error + runs, "the steps of the walk")
     window = aim.define("M", bits(2 * steps))
     width = aim.define("B", bits(100 * sympy.pi * sqrt(window * runs / aim.delta)))
     run = windowed_run(window, width, aim.tested + 1)
