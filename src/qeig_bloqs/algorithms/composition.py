@@ -188,6 +188,8 @@ class Planned:
         if self.synthesis != DEFAULT_SYNTHESIS:
             del written["t_count"]
         changes = self._changes()
+        if (alias := written["encoding_uses"]) in names:  # It needs no second name.
+            written["encoding_uses"], changes[alias] = names.pop(alias), TOTALS["encoding_uses"]
         names.update({name: substitute(value, changes) for name, value in names.items()})
         written = {cost: substitute(value, changes) for cost, value in written.items()}
         units = {name: changes[name] for name in (alpha, gamma, p) if name in changes}
