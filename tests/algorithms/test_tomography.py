@@ -119,13 +119,13 @@ def exponent(low, high, **promises):
 
 
 def test_the_papers_exponent_for_every_matrix():
-    assert 1.5 <= exponent(100, 200) <= 1.515
+    assert exponent(100, 200) == pytest.approx(1.5, abs=1e-3)
     problem = qe.Problem(d=2**200, gap=0.1)
     assert queries(problem) < queries(problem, method="gaussian")
 
 
 def test_exponents_under_a_promise():
-    assert 1.5 <= exponent(100, 200, max_entry=lambda d: 4 / d**0.5) <= 1.56
+    assert exponent(100, 200, max_entry=lambda d: 4 / d**0.5) == pytest.approx(1.5, abs=1e-3)
     assert 1 <= exponent(100, 200, sparsity=lambda d: 16) <= 1.06
 
 

@@ -105,7 +105,8 @@ def test_an_estimate_pays_for_the_tree_in_qubits_and_hardly_in_depth(method, lea
     problem = qe.Problem(d=2**10, gap=0.5, eps=0.1)
     free, paid = (qe.estimate(problem, method, memory) for memory in ("qram", "bucket"))
     assert paid.matrix_queries == free.matrix_queries
-    assert 2 * leaves < paid.logical_qubits < 2 * leaves + free.logical_qubits
+    ands = paid.parameters["entry_bits"]  # Those of a control on a parity read, free under qram.
+    assert 2 * leaves < paid.logical_qubits < 2 * leaves + free.logical_qubits + ands
     assert paid.physical.physical_qubits > 4 * leaves * 2 * paid.physical.code_distance**2
     assert paid.toffoli > leaves * paid.matrix_queries
     assert free.toffoli_depth < paid.toffoli_depth < 3 * free.toffoli_depth

@@ -39,7 +39,7 @@ def test_errors_add_up_in_full_and_only_t_gates_and_an_ancilla_change(method):
 
 def test_the_ancilla_is_needed_only_by_rotations_and_counts_against_a_cap():
     assert logical_qubits(Toffoli(), "mixed-fallback") == 3
-    limit = qe.estimate(PROBLEM, "gaussian").logical_qubits
+    limit = qe.estimate(PROBLEM, "gaussian", preparation="kp-tree").logical_qubits
     with pytest.raises(qe.InputError, match=f"at least {limit + 1} logical"):
         qe.estimate(PROBLEM, "gaussian", max_qubits=limit, synthesis="mixed-fallback")
 

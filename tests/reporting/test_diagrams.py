@@ -252,7 +252,7 @@ def test_the_dearest_run_opens_its_dearest_steps_and_no_others():
     cost = qe.estimate(qe.Problem(d=2**20, gap=0.1), "gaussian")
     texts = texts_of(draw(cost, "circuit"))
     inside = [texts[i + 1] for i, text in enumerate(texts) if text == "Inside"]
-    assert inside == ["$W$", "$U_w$"]
+    assert inside == ["$W$", r"$\mathrm{PREP}$"]
     assert "$O_f$" in texts_of(draw(cost, open="search"))
 
 

@@ -82,7 +82,7 @@ def test_the_figures_are_those_of_the_estimate(whole):
     assert re.fullmatch(r"2\^\d+", page.row("gaussian")[1])
     formulas = [ElementTree.fromstring(x) for x in re.findall("<math.*?</math>", whole.html)]
     texts = ["".join(formula.itertext()) for formula in formulas]
-    assert texts[0].startswith("Tof≤") and not any("\\" in text for text in texts)
+    assert texts[0].startswith("U≤") and not any("\\" in text for text in texts)
     assert any("d7/4" in text for text in texts)
     assert all(note in page.text for note in cost.notes)
     assert whole.verdict.startswith("A classical machine wins") and whole.verdict in page.text
@@ -93,7 +93,7 @@ def test_a_norm_bound_gets_the_formula_of_its_own_plan():
     without = [section for section in SECTIONS if section != "formulas"]
     page = Page(report(problem, memories="qram", without=without).html)
     assert f"counted {number(qe.estimate(problem).toffoli)}" in page.text
-    assert "Not available" in Page(report(problem, "gaussian", "qram", without=without).html).text
+    assert f"counted {number(qe.estimate(problem, 'gaussian').toffoli)}" in page.text
 
 
 def test_a_notebook_gets_the_page_in_a_frame(whole):

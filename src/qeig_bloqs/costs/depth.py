@@ -10,12 +10,13 @@ from qualtran import Adjoint, Bloq, CompositeBloq
 from qualtran.bloqs.arithmetic import Add
 from qualtran.resource_counting import CostKey, get_bloq_callee_counts
 
-from qeig_bloqs.bloqs.core.base import CircuitBloq
+from qeig_bloqs.bloqs.core.base import CircuitBloq, Variant
+from qeig_bloqs.bloqs.core.layers import Hadamards
 from qeig_bloqs.bloqs.core.steps import Call, Step
 from qeig_bloqs.costs.hardware import DEFAULT_SYNTHESIS
 from qeig_bloqs.costs.logical import LogicalCost, collector_paused, remembering
 from qeig_bloqs.costs.synthesis import require_synthesis
-from qeig_bloqs.numerics.symbolic import Int, is_symbolic, to_python, total
+from qeig_bloqs.numerics.symbolic import Int, is_symbolic, positive, to_python, total
 
 __all__ = ["ToffoliDepth", "toffoli_depth"]
 
@@ -45,6 +46,8 @@ class ToffoliDepth(CostKey[Int]):
         return 0
 
     def compute(self, bloq: Bloq, get_callee_cost: Depth) -> Int:
+        if isinstance(bloq, Variant) and isinstance(bloq.base, Hadamards) and bloq.controls == 1:
+            return 2 * positive(bloq.base.bitsize)  # Their T gates leave the control alone.
         if isinstance(bloq, CircuitBloq):
             return _of_steps(bloq.folded_steps(), get_callee_cost)
         if isinstance(bloq, CompositeBloq):

@@ -171,8 +171,11 @@ class Formula:
 
 
 def _portable(formula: Expr) -> Expr:
-    """With the padded sizes in SymPy's own functions, so that its text can be parsed back."""
-    return formula.replace(
-        lambda e: type(e).__name__ == "bits",
-        lambda e: sympy.ceiling(sympy.log(*e.args) / sympy.log(2), evaluate=False),
-    )
+    """In SymPy's own functions, so that its text can be parsed back."""
+
+    def native(e: Expr) -> Expr:
+        (x,) = e.args
+        is_bits = type(e).__name__ == "bits"
+        return sympy.ceiling(sympy.log(x) / sympy.log(2) if is_bits else x, evaluate=False)
+
+    return formula.replace(lambda e: type(e).__name__ in ("bits", "ceil"), native)

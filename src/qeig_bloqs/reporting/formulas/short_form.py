@@ -40,7 +40,7 @@ def _costs(short: Short) -> list[str]:
     return [x for x in legend.COSTS if x in short.written and not _is_implied(x, short)]
 
 
-def _meanings(short: Short) -> list[Meaning]:
+def _meanings(short: Short, *, of_names: bool) -> list[Meaning]:
     """Of a row's symbols that are neither the catalog's inputs nor mere abbreviations."""
     verb = "bounds" if short.bounds else "is"
     own = {
@@ -48,23 +48,30 @@ def _meanings(short: Short) -> list[Meaning]:
         for name, x in short.where.items()
     }
     named = {name: f"{verb} {meaning}" for name, meaning in short.meanings.items()}
-    return list((named | own).items())
+    return list((named | own if of_names else own).items())
 
 
 @attrs.frozen(slots=False)
 class Page:
-    """Some rows in one style. What several of them share is said once, in the notes."""
+    """Some rows in one style. What several of them share is said once, in the notes.
+
+    Attributes:
+        in_full: whether it also says what the abbreviations stand for, beside their equations.
+    """
 
     rows: Sequence[Formula]
     values: Values | None
     style: Style
+    in_full: bool = True
 
     @property
     def _shorts(self) -> list[Short]:
         return [row._short for row in self.rows if row._has_short]
 
     def _shared(self) -> list[Meaning]:
-        counts = Counter(meaning for short in self._shorts for meaning in _meanings(short))
+        counts = Counter(
+            meaning for short in self._shorts for meaning in _meanings(short, of_names=self.in_full)
+        )
         most = {name: meaning for (name, meaning), n in reversed(counts.most_common()) if n > 1}
         return [meaning for meaning in counts if meaning in most.items()]
 
@@ -87,12 +94,17 @@ class Page:
 
     @functools.cached_property
     def _range(self) -> Range:
-        """For each input, the range that most rows have."""
+        """For each input, the narrowest range that several rows have, or else the first."""
         limits = (x for s in self._shorts for x in s.range.items() if self._is_common(x[0], s))
-        return dict(limit for limit, _ in reversed(Counter(limits).most_common()))
+        counts = Counter(limits)
+        shared = sorted((x for x in counts if counts[x] > 1), key=lambda x: (x[1][0], -x[1][1]))
+        return dict([*reversed(counts), *shared])
 
     def _is_in_notes(self, ratio: Expr, short: Short) -> bool:
-        return self._is_common(ratio, short) and self._range[ratio] == short.range[ratio]
+        if not self._is_common(ratio, short):
+            return False
+        (low, high), (least, most) = short.range[ratio], self._range[ratio]
+        return low <= least and most <= high
 
     def _row(self, formula: Formula, title: str) -> Row:
         if not formula._has_short:
@@ -100,7 +112,13 @@ class Page:
             return Row(formula.name, title, formula.source, formula.claim, [], [], [remark])
         short, style = formula._short, self.style
         costs = dict.fromkeys(_costs(short), "")
-        words = ["; ".join(self._explained(x for x in _meanings(short) if x not in self._shared()))]
+        words = [
+            "; ".join(
+                self._explained(
+                    x for x in _meanings(short, of_names=self.in_full) if x not in self._shared()
+                )
+            )
+        ]
         own = {x: ends for x, ends in short.range.items() if not self._is_in_notes(x, short)}
         if holds := list(filter(None, [self._limits(own), style.prose(short.condition)])):
             words.append(f"for {', and if '.join(holds)}" if own else f"if {holds[0]}")

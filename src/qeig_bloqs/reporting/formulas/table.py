@@ -82,11 +82,11 @@ class Formulas:
 
     def _rendered(self, style: styles.Style, exact: bool) -> str:
         rows = list(self.rows) if exact else self._shown()
-        page = Page(rows, self.values, style)
+        page = Page(rows, self.values, style, in_full=self._named or exact)
         parts = [style.table(page.table(self._titles))]
         parts += map(style.paragraph, page.notes(self.setting))
-        if in_full := [row for row in rows if exact or not row._has_short]:
-            parts += long_form.parts(in_full, style)
+        if exactly := [row for row in rows if exact or not row._has_short]:
+            parts += long_form.parts(exactly, style)
         return style.whole("\n".join(parts))
 
     def to_text(self, *, brief: bool = False, exact: bool = False, width: int = 100) -> str:
