@@ -11,11 +11,17 @@ from qeig_bloqs.algorithms.symbolic_count import Bound
 from qeig_bloqs.numerics import printing
 from qeig_bloqs.numerics.outward import rounded_outward
 from qeig_bloqs.numerics.prices import Expr, symbol
-from qeig_bloqs.numerics.symbolic import ceil, log2, substitute
+from qeig_bloqs.numerics.symbolic import ceil, ceil_log2, log2, substitute
 
 
 def _readable(value: Expr) -> Expr:
-    return value.replace(lambda e: type(e).__name__ == "bits", lambda e: ceil(log2(*e.args)))
+    """With ⌈log₂ x⌉ spelled out, or as n where x is 2^n."""
+
+    def spelled(call: Expr) -> Expr:
+        plain = ceil_log2(*call.args)
+        return ceil(log2(*call.args)) if plain == call else plain
+
+    return value.replace(lambda e: type(e).__name__ == "bits", spelled)
 
 
 def bound_on(planned: Planned, cost: str, shown: Callable[[str, Expr], Expr]) -> Bound | None:
