@@ -136,6 +136,7 @@ class Page:
     def _evaluate(self, formula: Formula, values: Values, remarks: dict[str, str]) -> Iterator[str]:
         """Fills in each cost's remark, and gives the values of the row's own symbols."""
         short, (counted, inputs) = formula._short, formula._counted(values)
+        inputs = {x: value for x, value in inputs.items() if x not in short.names}  # As printed.
         found, broken = formula._at(inputs), short.outside(inputs)
         for cost in remarks:
             remarks[cost] = f"counted {number(counted[cost])}"
