@@ -3,8 +3,10 @@ BIN := .venv/bin
 READY := .venv/.ready
 UV := $(shell grep '^uv==' requirements.txt)
 
-# These run the manual's examples and the notebooks, and recount the published tables.
-MANUAL := tests/test_docs.py tests/test_notebooks.py tests/costing
+# These check what people quote: the manual's examples, the notebooks and the published tables, and
+# the printed formulas and symbolic counts along their ranges.
+MANUAL := tests/test_docs.py tests/test_notebooks.py tests/costing \
+	tests/reporting/test_violations.py tests/algorithms/test_symbolic_counts.py
 
 .PHONY: setup demo test manual docs lint lowest
 

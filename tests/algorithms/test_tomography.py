@@ -126,7 +126,7 @@ def test_the_papers_exponent_for_every_matrix():
 
 def test_exponents_under_a_promise():
     assert exponent(100, 200, max_entry=lambda d: 4 / d**0.5) == pytest.approx(1.5, abs=1e-3)
-    assert 1 <= exponent(100, 200, sparsity=lambda d: 16) <= 1.06
+    assert exponent(100, 200, sparsity=lambda d: 16) == pytest.approx(1, abs=1e-3)
 
 
 @pytest.mark.parametrize("memory", ["qram", "qroam"])

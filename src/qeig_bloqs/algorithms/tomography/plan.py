@@ -11,7 +11,7 @@ from qualtran import Bloq
 from qeig_bloqs.algorithms.alternatives import price
 from qeig_bloqs.algorithms.plan import Plan
 from qeig_bloqs.algorithms.tomography.bloq import TopEigenvectors
-from qeig_bloqs.algorithms.tomography.eigenvalue_plan import EigenvaluePlanner
+from qeig_bloqs.algorithms.tomography.eigenvalue_plan import EigenvaluePlanner, with_its_sign
 from qeig_bloqs.algorithms.tomography.encodings import EncodingKind, Request, candidates, kind_of
 from qeig_bloqs.algorithms.tomography.paper_usage import PaperUsage
 from qeig_bloqs.algorithms.tomography.planner import VectorsPlanner
@@ -47,7 +47,7 @@ _PREPARATION_NOTE = (
 def _precision(problem: Problem, asked: Real | None) -> Real | None:
     """At norm 1, or None for a share of the gap."""
     if asked is not None:
-        return scaled_precision(problem, asked)
+        return with_its_sign(problem, scaled_precision(problem, asked))
     if problem.gap is not None:
         return None
     if not problem.has_data:  # A bound on the norm is too loose to take a share of.
