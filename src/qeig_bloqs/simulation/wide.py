@@ -5,6 +5,8 @@ from __future__ import annotations
 import functools
 from collections.abc import Sequence
 
+import attrs
+import cirq
 import numpy as np
 from qualtran import Bloq
 
@@ -15,10 +17,18 @@ from qeig_bloqs.numerics.arrays import Array
 from qeig_bloqs.simulation import checks
 from qeig_bloqs.simulation.actions import passing
 from qeig_bloqs.simulation.decisions import Decisions
+from qeig_bloqs.simulation.flat import Flat
+from qeig_bloqs.simulation.leaves import MEASURING, Leaf
 from qeig_bloqs.simulation.paths import Paths
 
 #: How far a row's comparison register may be from its claim, where one more basis state gives 1.
 _OVERLAP_TOLERANCE = 1e-4
+
+#: Two gates cancel if their product is this near the identity.
+_CANCELLED = 1e-14
+
+#: A circuit, and the qubits that it acts on.
+_Placed = tuple[Flat, list[int]]
 
 #: The inputs are followed 2^this at a time, which bounds the memory.
 _PART_BITS = 10
@@ -28,6 +38,32 @@ _PART_BITS = 10
 def _pool(encoding: Encoding, part: int) -> Decisions:
     """An encoding's forms repeat most of each other's work."""
     return Decisions()
+
+
+def _joined(first: _Placed, second: _Placed, ports: int) -> list[_Placed]:
+    """Two circuits in turn, less the gates on the ports that cancel where they meet.
+
+    Weights that are undone and made again would otherwise leave a far larger diagram.
+    """
+    (before, left), (after, right), pairs = first, second, 0
+    for (last, on), (following, next_on) in zip(reversed(before.steps), after.steps, strict=False):
+        qubits = [left[i] for i in on]
+        if qubits != [right[i] for i in next_on] or max(qubits, default=0) >= ports:
+            break
+        if not _undoes(following, last):
+            break
+        pairs += 1
+    ending = attrs.evolve(before, steps=before.steps[: len(before.steps) - pairs])
+    return [(ending, left), (attrs.evolve(after, steps=after.steps[pairs:]), right)]
+
+
+def _undoes(*steps: Leaf | Flat) -> bool:
+    leaves = [step for step in steps if isinstance(step, Leaf) and 0 < step.size <= 2]
+    if len(leaves) < len(steps) or any(leaf.kind in MEASURING for leaf in leaves):
+        return False
+    qubits = cirq.LineQubit.range(leaves[0].size)
+    product = cirq.Circuit(leaf.make(*qubits) for leaf in leaves).unitary(qubits)
+    return bool(np.abs(product - np.eye(len(product))).max() < _CANCELLED)
 
 
 def _after(
@@ -46,9 +82,13 @@ def _after(
     values |= {qubit: part >> fixed - 1 - qubit & 1 for qubit in range(fixed)}
     for qubit in filter(values.get, values):
         paths.flip([], qubit)
+    placed: list[_Placed] = []
     for flat in flats:
         taken = sum(len(on) for name, on in flat.ports.items() if name != GRADIENT) - size
-        flat.run(paths, [*controls[:taken], *range(size), *range(controls.stop, width)])
+        now = flat, [*controls[:taken], *range(size), *range(controls.stop, width)]
+        placed[-1:] = _joined(placed[-1], now, size) if placed else [now]
+    for flat, qubits in placed:
+        flat.run(paths, qubits)
     return paths, {qubit: np.eye(2)[value] for qubit, value in values.items()}
 
 
