@@ -30,7 +30,7 @@ def test_the_best_kaiser_window_is_near_the_prolate_one():
 def test_only_prints_its_row(capsys):
     assert benchmark.main(["--only", "gaussian"]) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert len(lines) == 2
+    assert lines == benchmark.published("gaussian") != []
     assert all(line.startswith("| `gaussian` |") and line.endswith("| yes |") for line in lines)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import functools
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -137,7 +138,8 @@ class Formulas:
         }
 
     def __repr__(self) -> str:
-        return self.to_text(width=styles.terminal_width())
+        is_terminal = sys.stdout is not None and sys.stdout.isatty()
+        return self.to_text(width=styles.terminal_width()) if is_terminal else self.to_text()
 
     def _repr_markdown_(self) -> str:
         return self._rendered(styles.Markdown(), exact=False)
