@@ -57,6 +57,15 @@ def test_the_gates_give_the_rounded_inner_product(memory):
     assert count(reflection).vector_queries == 2
 
 
+@pytest.mark.parametrize("index", [0, 1, 3, 4])
+def test_the_gates_give_each_weight_its_sign(index):
+    """One entry at a time, since wrong signs can cancel in an inner product."""
+    row = EntryAmplitude(EntryOracle.from_matrix(np.eye(5) / 2, 2, "qram", row=index))
+    reflection = InnerProductReflection(row, AliasSampling.from_vector(VECTOR, 2))
+    found = gate_block(reflection)[0, 0] / block(row)[index, index]
+    assert found == pytest.approx(VECTOR[index] / abs(VECTOR).sum(), abs=1 / 32)
+
+
 def test_the_gates_of_the_walk_give_chebyshev_polynomials():
     """They would not if its reflection left out a qubit of the coin."""
     row = ParityAmplitude(EntryOracle.from_matrix([[0.5, -0.25], [0, 1]], 2, "qram", row=0))
