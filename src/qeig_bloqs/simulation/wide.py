@@ -100,9 +100,15 @@ def _fixed_bits(encoding: Encoding) -> int:
     return max(_input_bits(encoding) - _PART_BITS, 0)
 
 
-def _diagonal(encoding: Encoding, forms: Sequence[Bloq], setting: Sequence[int] = ()) -> Array:
+def _diagonal(
+    encoding: Encoding,
+    forms: Sequence[Bloq],
+    setting: Sequence[int] = (),
+    others: dict[int, Array] | None = None,
+) -> Array:
+    """`others` are bras in place of those on which some qubits began."""
     states = (_after(encoding, forms, setting, part) for part in range(2 ** _fixed_bits(encoding)))
-    return np.concatenate([paths.diagonal(bras) for paths, bras in states])
+    return np.concatenate([paths.diagonal(bras | (others or {})) for paths, bras in states])
 
 
 def diagonal(encoding: Encoding) -> Array:
@@ -123,9 +129,7 @@ def _check_untested(encoding: Encoding, values: Array) -> None:
     factors = checks.probe(encoding.ancilla_bitsize - encoding.tested_bitsize)[:, 0]
     others = {first + i: np.array([1, factor]) for i, factor in enumerate(factors)}
     for form, wanted in {encoding: values, encoding.adjoint(): values.conj()}.items():
-        states = (_after(encoding, [form], (), part) for part in range(2 ** _fixed_bits(encoding)))
-        found = np.concatenate([paths.diagonal(bras | others) for paths, bras in states])
-        checks.require_close(found, wanted, checks.UNTESTED)
+        checks.require_close(_diagonal(encoding, [form], others=others), wanted, checks.UNTESTED)
 
 
 def _prefix_sums(lengths: Array, factors: Array) -> Array:

@@ -32,6 +32,10 @@ BANDS_HOLD = (
 )
 
 
+def _has_bands(encoding: str) -> bool:
+    return encoding in KINDS and "bands" in KINDS[encoding].options
+
+
 def _entry_of(method: str, task: str) -> Entry:
     """The catalog's entry that has the paper's result for this algorithm, or the nearest one."""
     entries = [x for x in ENTRIES if x.plan is not None and x.plan.method == method]
@@ -55,8 +59,7 @@ class MatrixRows:
         options = {**self.options, "encoding": encoding}
         options = {name: x for name, x in options.items() if PLAN[name].applies_to(method)}
         if PLAN["bands"].applies_to(method):
-            has_bands = encoding in KINDS and "bands" in KINDS[encoding].options
-            options["bands"] = (options.get("bands") or 2) if has_bands else None
+            options["bands"] = (options.get("bands") or 2) if _has_bands(encoding) else None
         if not method_named(method).finds_several or options.get("task") == "state":
             sizes = attrs.evolve(sizes, q=1)
         problem = problem_at(sizes, self.problem, encoding)
@@ -79,7 +82,7 @@ class MatrixRows:
             return at(self._sizes(LARGE.q if several else 1))._planned.formula
 
         entry = _entry_of(method, str(self.options.get("task", "vectors")))
-        notes = (BANDS_HOLD,) if encoding in KINDS and "bands" in KINDS[encoding].options else ()
+        notes = (BANDS_HOLD,) if _has_bands(encoding) else ()
         return Formula(name, sheet, entry.source, entry.claim, notes, form=form, build=at)
 
     def _compares(self, kind: EncodingKind[Any]) -> bool:
